@@ -56,7 +56,7 @@ def multiply(matrix: Any, states: Array) -> Array:
     product = (matrix @ columns.view(float)).view(complex) if real else matrix @ columns
     return np.ascontiguousarray(product.T).reshape(states.shape)
 
-# %% ../../nbs/1_core/03_channels.ipynb #6039d5c3
+# %% ../../nbs/1_core/03_channels.ipynb #ef941974
 class Superoperator:
     """The map ρ → Kρ + ρK† + Σ A ρ A†, with `drift` K and `operators` A."""
 
@@ -111,7 +111,7 @@ class Superoperator:
     def real_matrix(self) -> Array:
         """The dense matrix in the coordinates of `to_real`, for small systems."""
         blocks = self.dense_matrix().reshape(-1, self.size, self.size)
-        return (blocks.real + blocks.imag.swapaxes(1, 2)).reshape(self.size**2, -1)
+        return np.asarray(blocks.real + blocks.imag.swapaxes(1, 2)).reshape(self.size**2, -1)
 
     @cached_property
     def norm(self) -> float:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['stabilizer', 'bare', 'repetition', 'five_qubit', 'bacon_shor', 'leung', 'binomial']
 
-# %% ../../nbs/1_core/09_codes.ipynb #a42c7414
+# %% ../../nbs/1_core/09_codes.ipynb #b36987fb
 from collections.abc import Sequence
 from math import comb, sqrt
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from . import stabilizers
-from .checks import MAX_DIMENSION, instance, whole_number
+from .checks import MAX_DIMENSION, check_dimension, instance, whole_number
 from .designs import Design
 from .operators import LOWER, Array, dagger, embed, ket, pauli, polar
 
@@ -59,20 +59,19 @@ def _orthogonal_decoder(code: Array, errors: Sequence[Array]) -> Array:
     rows = np.vstack([dagger(spaces), dagger(null_space(dagger(spaces))), np.zeros((-size % k, size))])
     return rows.reshape(-1, k, size)
 
-# %% ../../nbs/1_core/09_codes.ipynb #a3cff7d9
+# %% ../../nbs/1_core/09_codes.ipynb #21b505e7
 def leung() -> Design:
     """The four-qubit amplitude-damping code of Leung, Nielsen, Chuang and Yamamoto; it undoes one decay.
 
     Its codewords are |0000⟩ + |1111⟩ and |0011⟩ + |1100⟩.
     """
     dims = (2,) * 4
-    code = np.array([ket("0000", dims) + ket("1111", dims), ket("0011", dims) + ket("1100", dims)]).T / sqrt(
-        2
-    )
-    errors = [pauli("IIII"), *(embed(LOWER, site, dims) for site in range(4)), pauli("ZIZI")]
+    words = [ket("0000", dims) + ket("1111", dims), ket("0011", dims) + ket("1100", dims)]
+    code = np.array(words).T / sqrt(2)
+    errors = [pauli("IIII"), *(embed(LOWER, site, dims) for site in range(4)), pauli("ZIII")]
     return Design.from_decoder(code, _orthogonal_decoder(code, errors))
 
-# %% ../../nbs/1_core/09_codes.ipynb #65f67657
+# %% ../../nbs/1_core/09_codes.ipynb #3ba5a40e
 def binomial(spacing: int = 1, order: int = 1, *, levels: int | None = None) -> Design:
     """The binomial code of Michael et al. with spacing S and order N, in a cavity of `levels` Fock states.
 
@@ -80,7 +79,7 @@ def binomial(spacing: int = 1, order: int = 1, *, levels: int | None = None) -> 
     `levels` defaults to the (S + 1)(N + 1) + 1 that the codewords need.
     """
     step, top = whole_number(spacing, "spacing") + 1, whole_number(order, "order") + 1
-    least = step * top + 1
+    check_dimension(least := step * top + 1, "the binomial code of this spacing and order")
     size = whole_number(least if levels is None else levels, "levels", low=least, high=MAX_DIMENSION)
     code = np.zeros((size, 2))
     for p in range(top + 1):

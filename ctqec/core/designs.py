@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Design', 'probes', 'decoded_observables', 'decoded_probes', 'to_arrays', 'from_arrays']
 
-# %% ../../nbs/1_core/07_designs.ipynb #58241c6b
+# %% ../../nbs/1_core/07_designs.ipynb #556142cb
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,6 +16,7 @@ from ctqec.core.checks import (
     Immutable,
     as_isometry,
     check_memory,
+    instance,
     is_ket_list,
     listed,
     real_number,
@@ -26,7 +27,7 @@ from .files import PathLike, read_archive, write_archive
 from .noise import counted
 from .operators import Array, dagger, frozen, hermitian_basis
 
-# %% ../../nbs/1_core/07_designs.ipynb #c80adb7c
+# %% ../../nbs/1_core/07_designs.ipynb #a711c542
 class Design(Immutable):
     """A code and its strong recovery R, which acts weakly at rate κ: dρ/dt = noise + κ (R(ρ) − ρ).
 
@@ -59,19 +60,17 @@ class Design(Immutable):
     ) -> "Design":
         """The design with R_j = code @ decoder[j], from (k, d) blocks with Σ D†D = I. Only the blocks are kept."""
         design = cls.__new__(cls)
-        design._set_code(code, dims, gauge_dim, [])
+        given = listed(decoder, "decoder")
+        design._set_code(code, dims, gauge_dim, given)
         size, columns = design.code.shape
-        design._set(
-            _form="decoder", _stored=as_kraus(decoder, "decoder", shape=(columns, size)), _decodes=True
-        )
+        design._set(_form="decoder", _stored=as_kraus(given, "decoder", shape=(columns, size)), _decodes=True)
         return design
 
-    def _set_code(self, code: Any, dims: Any, gauge_dim: int, kraus: list[Any]) -> None:
+    def _set_code(self, code: Any, dims: Any, gauge_dim: int, recovery: list[Any]) -> None:
         isometry, gauge = as_isometry(code, "code"), whole_number(gauge_dim, "gauge_dim")
         if isometry.shape[1] % gauge:
             raise ValueError(f"gauge_dim must divide the code's {isometry.shape[1]} columns, got {gauge}")
-        fitting = [op for op in kraus if getattr(op, "shape", None) == (len(isometry),) * 2]
-        sites = site_dims(dims, len(isometry), [*(code if is_ket_list(code) else [code]), *fitting])
+        sites = site_dims(dims, len(isometry), [*(code if is_ket_list(code) else [code]), *recovery])
         self._set(code=isometry, dims=sites, gauge_dim=gauge, _info="{}")
 
     @property
@@ -152,13 +151,16 @@ def to_arrays(design: Design) -> dict[str, Any]:
     arrays = {"dims": np.array(design.dims), "code": design.code, "gauge_dim": design.gauge_dim}
     return {**arrays, design._form: design._stored, "info": info}
 
-# %% ../../nbs/1_core/07_designs.ipynb #1d74232e
+# %% ../../nbs/1_core/07_designs.ipynb #3ca3f4ea
 def from_arrays(arrays: Mapping[str, Array], path: PathLike) -> Design:
     """The design in a file's arrays, checked like any other."""
     try:
         options = {"dims": arrays["dims"].tolist(), "gauge_dim": arrays["gauge_dim"].item()}
+        if "kraus" in arrays and "decoder" in arrays:
+            raise ValueError("it holds two recoveries, kraus and decoder")
+        instance(info := json.loads(arrays["info"].item()), "info", dict)
         build, form = (Design, "kraus") if "kraus" in arrays else (Design.from_decoder, "decoder")
-        return build(arrays["code"], arrays[form], **options)._with_info(json.loads(arrays["info"].item()))
+        return build(arrays["code"], arrays[form], **options)._with_info(info)
     except KeyError as error:
         raise ValueError(f"{path} is damaged or not a ctqec design file: it has no {error}") from None
     except (ValueError, TypeError, RecursionError) as error:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['BATCH', 'Noise', 'counted', 'Lindblad', 'RandomHamiltonian', 'Channel']
 
-# %% ../../nbs/1_core/05_noise.ipynb #1a49d760
+# %% ../../nbs/1_core/05_noise.ipynb #2506774c
 from collections.abc import Iterator, Sequence
 from math import prod
 from typing import Any
@@ -14,6 +14,7 @@ from scipy import sparse
 from .channels import Superoperator, as_kraus
 from ctqec.core.checks import (
     Immutable,
+    brought_dims,
     check_memory,
     common_dims,
     instance,
@@ -37,7 +38,7 @@ def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 jump", "3 jumps"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
-# %% ../../nbs/1_core/05_noise.ipynb #d7547372
+# %% ../../nbs/1_core/05_noise.ipynb #48adae34
 class Lindblad(Immutable):
     """Markovian noise: dρ/dt = −i[H, ρ] + Σ (A ρ A† − {A†A, ρ}/2).
 
@@ -47,6 +48,7 @@ class Lindblad(Immutable):
     """
 
     dims: tuple[int, ...]
+    _stated: bool  # whether the sites were stated, and not guessed from the dimension
     _hamiltonian: Sparse
     _generator: Superoperator
 
@@ -58,6 +60,7 @@ class Lindblad(Immutable):
         sites = site_dims(dims, everything[0].shape[0] if everything else None, [*given, hamiltonian])
         matrix = energy[0] if energy else sparse.csr_array((prod(sites),) * 2, dtype=complex)
         self._set(dims=sites, _hamiltonian=matrix, _generator=Superoperator.lindblad(operators, matrix))
+        self._set(_stated=bool(dims is not None or brought_dims([*given, hamiltonian], prod(sites))))
 
     @property
     def jumps(self) -> Array:
@@ -73,8 +76,11 @@ class Lindblad(Immutable):
         if not isinstance(other, Lindblad):
             return NotImplemented
         dims = common_dims(self.dims, other.dims, "the two noises")
+        if self._stated != other._stated:
+            dims = self.dims if self._stated else other.dims
         jumps = self._generator.operators + other._generator.operators
-        return Lindblad(jumps, dims=dims, hamiltonian=self._hamiltonian + other._hamiltonian)
+        stated = dims if self._stated or other._stated else None
+        return Lindblad(jumps, dims=stated, hamiltonian=self._hamiltonian + other._hamiltonian)
 
     def diamond_norm(self) -> float:
         """The strength of the noise: the diamond norm of its generator, which is 2γ for the jump √γ X."""
@@ -105,7 +111,7 @@ def _check_fields(fields: Any, operators: int) -> None:
         if isinstance(field, SampledField) and field.values.shape[2] != width:
             raise ValueError(f"fields must hold records for {counted(width, 'operator')}, got {field}")
 
-# %% ../../nbs/1_core/05_noise.ipynb #1bcd8800
+# %% ../../nbs/1_core/05_noise.ipynb #be8eabdc
 class RandomHamiltonian(Immutable):
     """Noise with memory: H(t) = Σ λ_a(t) O_a with random λ_a, on top of an optional `background` `Lindblad`.
 
@@ -136,7 +142,11 @@ class RandomHamiltonian(Immutable):
         sites = site_dims(dims, terms[0].shape[0], given)
         if background is not None:
             instance(background, "background", Lindblad)
-            sites = common_dims(sites, background.dims, "operators and background")
+            finer = common_dims(sites, background.dims, "operators and background")
+            if dims is None and not brought_dims(given, prod(sites)):
+                sites = background.dims
+            elif background._stated:
+                sites = finer
         sources = (fields,) if isinstance(fields, Field) else tuple(fields)
         self._set(dims=sites, background=background, _operators=terms, _sources=sources)
         self._set(fields=fields if isinstance(fields, Field) else sources)

@@ -81,15 +81,14 @@ def save_result(result: Result, path: PathLike, key: Any = None) -> None:
         path, {**to_arrays(result.design), "history": result.history, "result": json.dumps(summary)}
     )
 
-# %% ../../nbs/1_core/10_results.ipynb #7227aad9
+# %% ../../nbs/1_core/10_results.ipynb #fea7b1ea
 def load_result(path: PathLike) -> tuple[Result, Any]:
     """A saved result and its key."""
     arrays = read_archive(path)
     design = from_arrays(arrays, path)
     try:
         saved = json.loads(arrays["result"].item())
-        return Result(design, saved["cost"], arrays["history"], saved["converged"], saved["bound"]), saved[
-            "key"
-        ]
+        result = Result(design, saved["cost"], arrays["history"], saved["converged"], saved["bound"])
+        return result, saved["key"]
     except (KeyError, TypeError, ValueError) as error:
         raise ValueError(f"{path} holds a design, but not the result of a search: {error!r}") from error
