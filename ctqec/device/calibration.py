@@ -4,7 +4,7 @@
 __all__ = ['MAX_QUBITS', 'idle_jumps', 'chosen_qubits', 'zz_hamiltonian', 'usable_times', 'given_readings', 'Calibration',
            'summary', 'read_readings', 'read_calibration']
 
-# %% ../../nbs/6_device/06_calibration.ipynb #88caf95d
+# %% ../../nbs/6_device/06_calibration.ipynb #9897e3c5
 import math
 import os
 import re
@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ..core.checks import MAX_DIMENSION, Immutable, instance, real_number, whole_number
+from ..core.files import as_path
 from ..core.noise import Lindblad, counted
 from ..core.operators import LOWER, Sparse, Z, embed
 from .layouts import read_table
@@ -109,7 +110,7 @@ def given_readings(t1: Mapping[int, float], t2: Mapping[int, float]) -> Readings
         readings.add(qubit, (checked[0].get(qubit), checked[1].get(qubit)), "as given")
     return readings
 
-# %% ../../nbs/6_device/06_calibration.ipynb #305a18f3
+# %% ../../nbs/6_device/06_calibration.ipynb #b933dc32
 class Calibration(Immutable):
     """A device's coherence times and coupling map, as `read_calibration` returns them.
 
@@ -134,6 +135,11 @@ class Calibration(Immutable):
             _t1=t1, _t2=t2, coupling=tuple(sorted(readings.coupling)), _readings=readings, _source=source
         )
         return self
+
+    @property
+    def name(self) -> str:
+        """The device's name if the file gives one, else the file's name."""
+        return self._readings.name
 
     @property
     def t1(self) -> Mapping[int, float]:
@@ -176,13 +182,14 @@ def summary(calibration: Calibration) -> str:
         parts.append(f"no T1 or no T2 for {quoted(lacking)}")
     return (f"{quoted(readings.name, 80)}: " if readings.name else "") + ", ".join(parts)
 
-# %% ../../nbs/6_device/06_calibration.ipynb #cf4b32f8
+# %% ../../nbs/6_device/06_calibration.ipynb #86a60bf3
 def read_readings(path: Path) -> Readings:
     """What the file at `path` says."""
     text = decode(read_bytes(path))
     if not text.strip():
         raise Unreadable("the file is empty")
-    readings = read_properties(text) if re.match(r'\s*(\{|\[\s*[\[{"\]])', text) else read_table(text)
+    is_json = re.match(r'\s*(\{|\[\s*[\[{"\]])', text) or '"qubits":' in text
+    readings = read_properties(text) if is_json else read_table(text)
     if not readings.times:
         raise Unreadable("the file lists no qubits")
     for index, name in enumerate(("T1", "T2")):
@@ -190,7 +197,7 @@ def read_readings(path: Path) -> Readings:
             raise Unreadable(f"no qubit has a value for {name}")
     return readings
 
-# %% ../../nbs/6_device/06_calibration.ipynb #456e6c03
+# %% ../../nbs/6_device/06_calibration.ipynb #31c59119
 def read_calibration(path: str | os.PathLike[str]) -> Calibration:
     """Read IBM Quantum's calibration CSV, Qiskit's backend-properties JSON, or a table of qubit, T1 and T2.
 
@@ -202,9 +209,7 @@ def read_calibration(path: str | os.PathLike[str]) -> Calibration:
             qubit, and the cause.
         OSError: If the file cannot be opened.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be the path of a file, got {type(path).__name__}")
-    file = Path(path).expanduser()
+    file = as_path(path)
     try:
         readings = read_readings(file)
     except Unreadable as fault:

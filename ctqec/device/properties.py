@@ -97,15 +97,15 @@ def read_zz(general: list[dict[str, Any]], count: int, readings: Readings) -> No
             elif readings.zz.setdefault(pair, shift) != shift:
                 readings.zz_faults[pair] = f"{name} is listed twice with different values"
 
-# %% ../../nbs/6_device/05_properties.ipynb #06bbca2a
+# %% ../../nbs/6_device/05_properties.ipynb #5193b276
 def gate_pairs(gates: list[dict[str, Any]]) -> set[Pair]:
     """The pairs on which some two-qubit gate acts."""
     pairs = set()
     for index, gate in enumerate(gates):
         qubits = gate.get("qubits")
-        if not isinstance(qubits, list) or not all(re.fullmatch(r"[0-9]{1,9}", str(q)) for q in qubits):
+        if not isinstance(qubits, list) or not all(re.fullmatch(r"[0-9]{1,9}(\.0)?", str(q)) for q in qubits):
             raise Unreadable(f"gate {index}: expected a list of qubit numbers, got {quoted(qubits)}")
-        if len(numbers := sorted({int(qubit) for qubit in qubits})) == 2:
+        if len(numbers := sorted({int(float(qubit)) for qubit in qubits})) == 2:
             pairs.add((numbers[0], numbers[1]))
     return pairs
 
