@@ -30,6 +30,7 @@ dependencies:
       - nbconvert
       - nbdev>=3.3
       - playwright
+      - psutil
       - pytest
       - pytest-xdist>=3.8
       - pyyaml

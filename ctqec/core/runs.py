@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['to_csv', 'figures_folder', 'Run']
 
-# %% ../../nbs/1_core/23_runs.ipynb #98dc268c
+# %% ../../nbs/1_core/23_runs.ipynb #4e8dd9e2
 import csv
 import io
 import json
@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 from .files import atomic_write
 from .results import Result, load_result, save_result
-from .settings import Settings, parse_flag, project_root
+from .settings import Settings, check_parameter_names, parse_flag, project_root
 from .text import plain_cell
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _matching(path: Path, key: Mapping[str, Any]) -> Result | None:
         return None
     return result if saved_key == _as_json(key) else None
 
-# %% ../../nbs/1_core/23_runs.ipynb #ecd66e11
+# %% ../../nbs/1_core/23_runs.ipynb #74000c1f
 def _write(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as file:
@@ -70,17 +70,21 @@ def figures_folder(figures_dir: object) -> Path:
     if not isinstance(figures_dir, str | os.PathLike) or not str(figures_dir).strip():
         raise ValueError(f"figures_dir must be the path of a folder; got {figures_dir!r}")
     folder = project_root() / Path(figures_dir).expanduser()
-    if not next(path for path in (folder, *folder.parents) if path.exists()).is_dir():
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
         raise ValueError(f"figures_dir must be a folder; got {figures_dir!r}, where a file is in the way")
+    if not os.access(nearest, os.W_OK):
+        raise ValueError(f"figures_dir must be a folder that you may write to; got {figures_dir!r}")
     return folder
 
-# %% ../../nbs/1_core/23_runs.ipynb #d1a1e222
+# %% ../../nbs/1_core/23_runs.ipynb #4795df3c
 class Run(Settings):
     """A figure notebook's settings, its trained designs and the place for its output."""
 
     def __init__(
         self, section: str, *, profile: str = "full", retrain: object = False, figures_dir: object = None
     ) -> None:
+        check_parameter_names()
         super().__init__(section, profile=profile)
         self.retrain = parse_flag(retrain, "retrain")
         self.figures_dir = None if figures_dir is None else figures_folder(figures_dir)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['log_slider', 'slider', 'choice', 'rate_sliders', 'panel', 'Entry', 'comparison', 'explore']
 
-# %% ../../nbs/1_core/21_widgets.ipynb #95eb3ac5
+# %% ../../nbs/1_core/21_widgets.ipynb #c7ca0c8f
 import base64
 import math
 import sys
@@ -16,23 +16,23 @@ from typing import Any
 
 import ipywidgets
 import numpy as np
-from .dynamics import evolve
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .checks import instance, real_number, time_grid, whole_number
 from .designs import Design
+from .dynamics import evolve
 from .noise import Lindblad, RandomHamiltonian
 from .plots import Line, draw_curves, figure, to_png
 from .text import plain_label
 
-# %% ../../nbs/1_core/21_widgets.ipynb #31db15df
+# %% ../../nbs/1_core/21_widgets.ipynb #a91da47e
 def _slider_look(description: str) -> dict[str, Any]:
     layout = ipywidgets.Layout(width="340px")
     return {
         "description": description,
         "continuous_update": False,
-        "readout_format": ".4~g",
+        "readout_format": ".4g",
         "layout": layout,
     }
 

@@ -1,0 +1,74 @@
+import csv
+import io
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+from book import snapshot
+from PIL import Image
+
+import ctqec
+from ctqec.core.plots import figure
+from ctqec.core.runs import Run, to_csv
+
+
+@pytest.fixture
+def search(project):
+    """A search whose cost is the number of times that it has run."""
+    mock = Mock(side_effect=lambda: ctqec.Result(ctqec.codes.repetition(3), mock.call_count, [1.0], True))
+    return mock
+
+
+def test_a_reader_changes_nothing(project, search):
+    before, run = snapshot(project), Run("reproduce")
+    run.result("code", search, kappa=1)
+    run.save(figure()[0], "fig1", {"time": [0]})
+    assert snapshot(project) == before
+
+
+def test_a_design_is_reused_only_under_its_key(search):
+    Run("reproduce", figures_dir="figures").result("code", search, kappa=100, dims=(2, 2))
+    assert Run("reproduce").result("code", search, kappa=np.float64(100), dims=[2, 2]).cost == 1
+    assert Run("reproduce").result("code", search, kappa=101, dims=(2, 2)).cost == 2
+    assert Run("reproduce").result("code", search, kappa=100).cost == 3
+
+
+def test_retraining_searches_again_but_still_borrows(search):
+    Run("reproduce", figures_dir="figures").result("code", search)
+    assert Run("reproduce", retrain="false").result("code", search).cost == 1
+    assert Run("reproduce", retrain="true").borrow("code", search).cost == 1
+    assert Run("reproduce", retrain="true").result("code", search).cost == 2
+
+
+def test_another_folder_falls_back_on_the_projects_designs(project, search):
+    Run("reproduce", figures_dir="figures").result("code", search)
+    assert Run("reproduce", figures_dir="other").result("code", search).cost == 1
+    assert ctqec.Design.load(project / "other/designs/code.npz").dims == (2, 2, 2)
+
+
+def test_a_damaged_design_costs_a_warning_and_a_search(project, search):
+    Run("reproduce", figures_dir="figures").result("code", search)
+    path = project / "figures/designs/code.npz"
+    path.write_bytes(path.read_bytes()[:100])
+    with pytest.warns(UserWarning, match="truncated or damaged"):
+        assert Run("reproduce").result("code", search).cost == 2
+
+
+def test_a_figure_is_saved_three_ways_and_the_same_each_time(project):
+    for folder in ("a", "b"):
+        Run("reproduce", figures_dir=folder).save(figure(figsize=(4, 2))[0], "fig1", {"time": [0, 0.5]})
+    saved = snapshot(project / "a")
+    assert saved == snapshot(project / "b")
+    assert saved.keys() == {"fig1.png", "fig1.pdf", "data", "data/fig1.csv"}
+    assert Image.open(io.BytesIO(saved["fig1.png"])).size == (120, 60)
+    assert saved["fig1.pdf"].startswith(b"%PDF")
+    assert saved["data/fig1.csv"] == b"time\n0\n0.5\n"
+
+
+def test_csv_keeps_numbers_as_numbers_and_names_as_text():
+    text = to_csv({'=A1, "x"': np.array([-1 / 3, 1e-20]), "name": ["@rig"]})
+    assert list(csv.reader(io.StringIO(text))) == [
+        ['\'=A1, "x"', "name"],
+        ["-0.333333333333", "'@rig"],
+        ["1e-20", ""],
+    ]

@@ -1,0 +1,94 @@
+import ipywidgets
+import numpy as np
+import pytest
+from models import bit_flip
+
+import ctqec
+from ctqec.core import widgets
+from ctqec.core.plots import figure
+from ctqec.core.widgets import Entry, comparison, panel, rate_sliders
+
+CODE = ctqec.codes.repetition(3)
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The axes of each picture that a panel shows, in order. They are kept rather than rendered."""
+    axes = []
+    monkeypatch.setattr(widgets, "to_png", lambda fig: axes.append(fig.axes[0]) or b"")
+    return axes
+
+
+def button_and_log(box):
+    _, button, log, _ = box.children
+    return button, log
+
+
+def test_sliders_are_logarithmic_and_span_the_ratios():
+    kappa, gamma = rate_sliders(200, 2).values()
+    assert isinstance(kappa, ipywidgets.FloatLogSlider)
+    assert (kappa.description, kappa.value, gamma.description, gamma.value) == ("κ", 200, "γ", 2)
+    assert (10**kappa.min / 2, 10**kappa.max / 2) == pytest.approx((0.1, 1e4))
+
+
+def test_each_move_draws_what_evolve_gives_on_axes_that_hold_still(drawn):
+    box = ctqec.explore({"code": CODE}, bit_flip, kappa=100)
+    box.controls["kappa"].value = 1000
+    box.controls["gamma"].value = 3
+    box.controls["decoded"].value = True
+    times = np.linspace(0, 1, 51)
+    steps = [(100, 1, "infidelity"), (1000, 1, "infidelity"), (1000, 3, "infidelity"), (1000, 3, "decoded")]
+    for ax, (kappa, gamma, which) in zip(drawn, steps, strict=True):
+        expected = getattr(ctqec.evolve(CODE, bit_flip(gamma), times, kappa=kappa), which)
+        np.testing.assert_allclose(ax.lines[0].get_ydata()[1:], expected[1:], rtol=1e-9)
+    assert len({(ax.get_xlim(), ax.get_ylim()) for ax in drawn}) == 1
+
+
+def test_a_failure_in_a_callback_replaces_the_picture_until_it_is_mended():
+    def noise(gamma):
+        return bit_flip(gamma, 3 if gamma < 2 else 2)
+
+    box = ctqec.explore({"code": CODE}, noise, kappa=100)
+    (first,) = box.picture.outputs
+    box.controls["gamma"].value = 5
+    (failure,) = box.picture.outputs
+    assert (failure["output_type"], failure["ename"]) == ("error", "ValueError")
+    assert failure["evalue"] in "\n".join(failure["traceback"])
+    box.controls["gamma"].value = 1
+    assert box.picture.outputs == (first,)
+
+
+def test_retraining_gets_the_sliders_values_and_its_designs_are_shown(drawn):
+    def retrain(kappa, gamma):
+        return [Entry(f"trained at {kappa:g} and {gamma:g}", CODE, bit_flip)]
+
+    box = comparison([Entry("old", CODE, bit_flip)], kappa=100, retrain=retrain)
+    box.controls["kappa"].value = 10
+    button_and_log(box)[0].click()
+    assert [ax.lines[0].get_label() for ax in drawn] == ["old", "old", "trained at 10 and 1"]
+
+
+def test_a_failure_in_retraining_is_shown_and_the_button_comes_back(drawn):
+    box = panel(lambda kappa, gamma: figure()[0], rate_sliders(100), retrain=lambda kappa, gamma: 1 / 0)
+    button, log = button_and_log(box)
+    button.click()
+    assert log.outputs[0]["ename"] == "ZeroDivisionError"
+    assert (button.disabled, len(drawn)) == (False, 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "message"),
+    [
+        ({"designs": [CODE]}, TypeError, "designs must be a dict"),
+        ({"designs": {}}, ValueError, "at least one"),
+        ({"designs": {"code": CODE.code}}, TypeError, r"designs\['code'\]"),
+        ({"designs": {"code": ctqec.codes.five_qubit()}}, ValueError, "dim"),
+        ({"noise": bit_flip()}, TypeError, "noise must be a function"),
+        ({"kappa": -1}, ValueError, "kappa"),
+        ({"gamma": np.nan}, ValueError, "gamma"),
+        ({"trajectories": 0}, ValueError, "trajectories"),
+    ],
+)
+def test_explore_refuses_bad_input_at_once(change, error, message):
+    with pytest.raises(error, match=message):
+        ctqec.explore(**{"designs": {"code": CODE}, "noise": bit_flip, "kappa": 100, **change})
