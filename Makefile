@@ -30,7 +30,8 @@ lab: $(READY) ## open the book in JupyterLab
 	$(BIN)/jupyter-lab --ServerApp.root_dir=. nbs/index.ipynb $(ARGS)
 
 docs: $(READY) ## build the HTML pages, from site/index.html on
-	$(BIN)/python docs/site/build.py site
+	rm -rf site
+	$(BIN)/python docs/site/pages.py site
 
 bench: $(READY) ## run the benchmarks; ARGS goes to them
 	$(INSTALL) --quiet --editable '.[bench]'

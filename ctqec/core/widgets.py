@@ -26,14 +26,15 @@ from .noise import Lindblad, RandomHamiltonian
 from .plots import Line, draw_curves, figure, to_png
 from .text import plain_label
 
-# %% ../../nbs/1_core/21_widgets.ipynb #a91da47e
+# %% ../../nbs/1_core/21_widgets.ipynb #5ec9bcb9
 def _slider_look(description: str) -> dict[str, Any]:
-    layout = ipywidgets.Layout(width="340px")
+    layout = ipywidgets.Layout(width="320px", margin="2px 12px")
     return {
         "description": description,
         "continuous_update": False,
         "readout_format": ".4g",
         "layout": layout,
+        "style": {"description_width": "initial"},
     }
 
 
@@ -51,7 +52,10 @@ def slider(description: str, value: float, low: float, high: float, step: float)
 def choice(description: str, options: Sequence[str] | Mapping[str, Any]) -> ipywidgets.ToggleButtons:
     """A row of buttons, the first one pressed; `options` are labels, or map labels to values."""
     pairs = list(options.items() if isinstance(options, Mapping) else options)
-    return ipywidgets.ToggleButtons(options=pairs, description=description, style={"button_width": "auto"})
+    look = {"button_width": "auto", "description_width": "initial"}
+    return ipywidgets.ToggleButtons(
+        options=pairs, description=description, style=look, layout={"margin": "2px 12px"}
+    )
 
 # %% ../../nbs/1_core/21_widgets.ipynb #cdcc16e5
 def rate_sliders(kappa: float, gamma: float = 1.0) -> dict[str, ipywidgets.FloatLogSlider]:
@@ -94,7 +98,7 @@ def _retrain_button(train: Callable[[], object], redraw: Callable[[], None]) -> 
     button.on_click(click)
     return [button, log]
 
-# %% ../../nbs/1_core/21_widgets.ipynb #3d218ff3
+# %% ../../nbs/1_core/21_widgets.ipynb #06735860
 def panel(
     draw: Callable[..., Figure],
     controls: Mapping[str, ipywidgets.Widget],
@@ -120,7 +124,7 @@ def panel(
     picture.outputs = (_picture(draw(**values())),)
     for control in controls.values():
         control.observe(redraw, "value")
-    row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+    row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap", "max_width": "720px"})
     training = _retrain_button(lambda: retrain(**values()), redraw) if retrain else []
     box = ipywidgets.VBox([row, *training, picture])
     box.controls, box.picture = dict(controls), picture
