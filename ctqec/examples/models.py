@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['DEPHASING', 'LEAK', 'TWO_QUBITS', 'SWAP_LOWEST', 'on_each', 'bit_flip', 'bare_bit_flip', 'damping_dephasing',
-           'bare_damping_dephasing', 'leakage', 'bare_leakage', 'qutrit', 'pulses', 'bare_pulses', 'constant',
-           'bare_constant', 'baselines']
+           'bare_damping_dephasing', 'leakage', 'bare_leakage', 'qutrit', 'pulses', 'bare_pulses', 'pulse_spectrum',
+           'constant', 'bare_constant', 'baselines']
 
 # %% ../../nbs/5_examples/01_models.ipynb #11005f6d
 from math import sqrt
@@ -90,6 +90,18 @@ def pulses(gamma: float = 1.0, *, amplitude: float = 2.0, lifetime: float = 1.0)
 def bare_pulses(gamma: float = 1.0, *, amplitude: float = 2.0, lifetime: float = 1.0) -> RandomHamiltonian:
     """The same pulses on X and Z of one qubit."""
     return _x_and_z(_pulse_field(gamma, amplitude, lifetime), 1)
+
+# %% ../../nbs/5_examples/01_models.ipynb #e84ccdaf
+def pulse_spectrum(*, amplitude: float = 2.0, lifetime: float = 1.0) -> tuple[Array, Array, Array]:
+    """Angular frequencies, the two-sided spectrum of sampled pulses at γ = 1, and the Lorentzian."""
+    step, samples = lifetime / 20, 1600
+    times = 5 * lifetime + step * np.arange(samples)
+    paths = bare_pulses(amplitude=amplitude, lifetime=lifetime).sample(times, trajectories=32)
+    window, omega = np.hanning(samples), 2 * np.pi * np.fft.rfftfreq(samples, step)
+    power = step * np.abs(np.fft.rfft(paths * window[:, None], axis=1)) ** 2 / (window @ window)
+    kept = (omega > 0) & (omega * step < 0.6)  # sampling folds the tail back onto higher frequencies
+    lorentzian = (amplitude * lifetime) ** 2 / 3 / (1 + (omega * lifetime) ** 2)
+    return omega[kept], power.mean(axis=(0, 2))[kept], lorentzian[kept]
 
 # %% ../../nbs/5_examples/01_models.ipynb #0a837602
 def constant(gamma: float = 1.0, *, shared: bool = True) -> RandomHamiltonian:
