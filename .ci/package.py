@@ -86,7 +86,7 @@ def git(scratch: Path) -> None:
     pip(scratch, "uninstall", "--yes", "ctqec")
     pip(scratch, "install", "--constraint", ROOT / "constraints.txt", f"git+{clone.as_uri()}")
     project = new_project(scratch, "mon thé")
-    draw(scratch, project, project / "figures", "-p", "only", "fig5a")
+    draw(scratch, project, project / "figures", "-p", "only", "fig3")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['project_files', 'init', 'main']
 
-# %% ../../nbs/7_tools/05_command_line.ipynb #3ac8c00b
+# %% ../../nbs/7_tools/05_command_line.ipynb #ea6bca1b
 import argparse
 import os
 import shlex
@@ -17,7 +17,7 @@ from pathlib import Path
 import ctqec
 from ..core.files import atomic_write
 
-_CONTENTS = ("settings.ini", "nbs/**/*", "figures/designs/*.npz", "docs/*.*")
+_CONTENTS = ("settings.ini", "nbs/**/*", "figures/designs/*.npz", "figures/data/*.csv", "docs/*.*")
 
 # %% ../../nbs/7_tools/05_command_line.ipynb #ca2543b4
 def project_files() -> dict[Path, Path]:
