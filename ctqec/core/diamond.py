@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_SIZE', 'MAX_RANK', 'MAX_PRODUCT', 'ACCURACY', 'check_size', 'diamond_distance', 'diamond_norm']
 
-# %% ../../nbs/1_core/18_diamond.ipynb #ba0101b5
+# %% ../../nbs/1_core/18_diamond.ipynb #ff2fd2f8
 import warnings
 from math import isqrt
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .channels import as_kraus
+from .checks import brought_dims, listed
 from .operators import Array, dagger, gaussian
 
 # %% ../../nbs/1_core/18_diamond.ipynb #7d9fbe85
@@ -38,12 +39,12 @@ def _terms(basis: Array, choi: Array, rounding: float) -> tuple[Array, Array]:
     check_size(size, int(kept.sum()))
     return weights[kept], (basis @ vectors[:, kept]).T.reshape(-1, size, size)
 
-# %% ../../nbs/1_core/18_diamond.ipynb #e545d10e
+# %% ../../nbs/1_core/18_diamond.ipynb #32919a81
 def _attained(weights: Array, operators: Array, state: Array) -> float:
     """The trace norm of the output, for the input that purifies the density matrix nearest `state`."""
     populations, vectors = np.linalg.eigh(state)
     root = vectors * np.sqrt(populations.clip(0) / populations.clip(0).sum())
-    triangle = np.linalg.qr((operators @ root).reshape(len(operators), -1).T, mode="r")
+    triangle = np.linalg.qr((operators @ root).reshape(len(operators), -1).T).R
     return float(np.abs(np.linalg.eigvalsh(triangle * weights @ dagger(triangle))).sum())
 
 # %% ../../nbs/1_core/18_diamond.ipynb #cb239023
@@ -55,7 +56,7 @@ def _ceiling(weights: Array, operators: Array, majorant: Array) -> float:
     mixed = np.tensordot(majorant.T, operators, 1)
     return float(np.linalg.eigvalsh((dagger(operators) @ mixed).sum(axis=0))[-1])
 
-# %% ../../nbs/1_core/18_diamond.ipynb #71813501
+# %% ../../nbs/1_core/18_diamond.ipynb #9ffd139d
 def _solve(weights: Array, operators: Array) -> tuple[Array, Array]:
     """The best input ρ and the best majorant B, by the solver SCS."""
     import cvxpy as cp
@@ -66,7 +67,10 @@ def _solve(weights: Array, operators: Array) -> tuple[Array, Array]:
     state, gram, witness = (cp.Variable((n, n), hermitian=True) for n in (size, rank, rank))
     overlaps = cp.reshape(sparse.csr_array(products) @ cp.vec(state, order="F"), (rank, rank), order="C")
     upper = np.triu_indices(rank)
-    sides = [gram - witness >> 0, gram + witness >> 0]
+    parts = [(cp.real(side), cp.imag(side)) for side in (gram - witness, gram + witness)]
+    sides = [
+        cp.bmat([[re, -im], [im, re]]) >> 0 for re, im in parts
+    ]  # real, to get all four blocks of the dual
     rules = [gram[upper] == overlaps[upper], state >> 0, cp.real(cp.trace(state)) == 1, *sides]
     problem = cp.Problem(cp.Maximize(cp.real(cp.trace(np.diag(weights) @ witness))), rules)
     with warnings.catch_warnings():
@@ -74,7 +78,8 @@ def _solve(weights: Array, operators: Array) -> tuple[Array, Array]:
         problem.solve(solver=cp.SCS, eps=1e-10, max_iters=20_000)
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise RuntimeError(f"the diamond norm's solver ended with status {problem.status}")
-    return np.asarray(state.value), np.asarray(sides[0].dual_value + sides[1].dual_value)
+    dual = np.reshape(sides[0].dual_value + sides[1].dual_value, (2, rank, 2, rank)).swapaxes(1, 2)
+    return np.asarray(state.value), dual[0, 0] + dual[1, 1] + 1j * (dual[1, 0] - dual[0, 1])
 
 # %% ../../nbs/1_core/18_diamond.ipynb #1df04789
 ACCURACY = 1e-7
@@ -98,7 +103,7 @@ def _norm(weights: Array, operators: Array) -> float:
         raise RuntimeError(f"the diamond norm's solver stopped short: the norm lies between {bounds}")
     return float(scale * balance * low)
 
-# %% ../../nbs/1_core/18_diamond.ipynb #ab71dd8f
+# %% ../../nbs/1_core/18_diamond.ipynb #ef913029
 def diamond_distance(kraus_a: Any, kraus_b: Any) -> float:
     """The diamond norm ‖A − B‖ of the difference of two channels: 0 if equal, 2 if one use tells them apart.
 
@@ -113,11 +118,13 @@ def diamond_distance(kraus_a: Any, kraus_b: Any) -> float:
             than 64, or 2048 / d, independent operators.
         RuntimeError: If the solver does not reach that accuracy.
     """
+    kraus_a, kraus_b = listed(kraus_a, "kraus_a"), listed(kraus_b, "kraus_b")
     first, second = as_kraus(kraus_a, "kraus_a"), as_kraus(kraus_b, "kraus_b")
     if (size := first.shape[1]) != second.shape[1]:
         raise ValueError(
             f"kraus_a and kraus_b must have the same dimension, got {size} and {second.shape[1]}"
         )
+    brought_dims([*kraus_a, *kraus_b], size)  # refuses QuTiP operators whose sites differ
     check_size(size)
     basis, triangle = np.linalg.qr(np.concatenate([first, second]).reshape(-1, size**2).T)
     signs = np.repeat([1, -1], [len(first), len(second)])

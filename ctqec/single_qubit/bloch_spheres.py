@@ -32,7 +32,7 @@ def cases(
         ),
     }
 
-# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #129a727a
+# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #67c80034
 def _sphere(ax: Axes, across: str, length: float) -> None:
     ax.add_artist(Circle((0, 0), 1, facecolor="0.975", edgecolor="0.4"))
     ax.add_artist(Ellipse((0, 0), 2, 0.3, fill=False, edgecolor="0.85"))
@@ -40,41 +40,51 @@ def _sphere(ax: Axes, across: str, length: float) -> None:
     ax.plot([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], color="0.85", linewidth=0.8, zorder=1)
     for x, z, name in ((0, 1.08, "|0⟩"), (0, -1.1, "|1⟩"), (1.07, 0, across)):
         ax.text(x, z, name, ha="center", va="center")
-    ax.set(xlim=(-1.12, 1.12), ylim=(-1.17, 1.17), aspect="equal")
+    ax.set(xlim=(-1.12, 1.12), ylim=(-1.17, 1.55), aspect="equal")
     ax.set_axis_off()
 
 
-def _arrows(ax: Axes, tails: Array, heads: Array, color: str, bend: float = 0.0) -> None:
-    for tail, head in zip(np.broadcast_to(tails, heads.shape), heads, strict=True):
-        if np.linalg.norm(head - tail) > 0.05:
-            turn = np.angle(complex(*head) * complex(*tail).conjugate())
-            path = f"arc3,rad={bend * np.tan(turn / 4):.3f}"
-            look = {"arrowstyle": "-|>", "color": color, "connectionstyle": path, "shrinkA": 3, "shrinkB": 3}
-            ax.annotate("", tuple(head), tuple(tail), arrowprops=look, zorder=2)
+def _arrow(ax: Axes, path: Array, color: str) -> None:
+    """A path of points in the complex plane, with a head if there is room for one."""
+    ax.plot(path.real, path.imag, color=color, linewidth=1.2, zorder=2)
+    if abs(path[-1] - path[0]) > 0.05:
+        head, tail = ((point.real, point.imag) for point in (path[-1], path[-2]))
+        look = {"arrowstyle": "-|>", "color": color, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 13}
+        ax.annotate("", head, tail, arrowprops=look, zorder=2)
 
-# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #fe134342
+# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #4ae6facf
 def draw_step(ax: Axes, step: Branches, across: str) -> None:
     """Draw a step in the plane of z and `across`, which is "x" or "y"; a branch's area is its probability."""
-    plane = ["xy".index(across), 2]
-    start, measured, corrected = step.start[plane], step.measured[:, plane], step.corrected[:, plane]
+    page, along = np.array([across == "x", across == "y", 1j]), np.linspace(0, 0.9, 30)
+    start, measured, turned, average = (
+        v @ page for v in (step.start, step.measured, step.corrected, step.average)
+    )
     blue, red, green = (style(role)["color"] for role in ("standard", "paper", "direct"))
-    _sphere(ax, across, float(np.linalg.norm(start)))
-    _arrows(ax, start, measured, blue)
-    _arrows(ax, measured, corrected, red, bend=1)
-    ax.scatter(*measured.T, 70 * step.chances, blue, label="After each outcome", zorder=3)
-    hollow: dict[str, Any] = {"facecolors": "none", "zorder": 4}
-    ax.scatter(*corrected.T, 150 * step.chances, marker="s", edgecolors=red, label="After its turn", **hollow)
-    ax.scatter(*start[:, None], 110, edgecolors="black", label="Start", **hollow)
-    ax.scatter(*step.average[plane, None], 70, green, marker="*", label="Average", zorder=5)
+    _sphere(ax, across, abs(start))
+    for before, after in zip(measured, turned, strict=True):
+        _arrow(ax, start + (before - start) * along, blue)
+        _arrow(ax, before * np.exp(1j * np.angle(after * before.conjugate()) * along), red)
+    marks: list[tuple[Any, Any, dict[str, Any]]] = [
+        (start, 110, {"label": "Start", "edgecolors": "black", "facecolors": "none"}),
+        (measured, 70 * step.chances, {"label": "After each outcome", "color": blue}),
+        (
+            turned,
+            150 * step.chances,
+            {"label": "After its turn", "marker": "s", "edgecolors": red, "facecolors": "none"},
+        ),
+        (average, 70, {"label": "Average", "marker": "*", "color": green}),
+    ]
+    for points, area, look in marks:
+        ax.scatter(points.real, points.imag, s=area, zorder=3, **look)
 
-# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #9e0afbc6
+# %% ../../nbs/2_single_qubit/05_bloch_spheres.ipynb #4c5a62a1
 def draw_spheres(**values: Any) -> Figure:
     """Fig. 2; `values` are the arguments of `cases`."""
-    fig, axes = figure(1, 3, figsize=(11.4, 4.9))
+    fig, axes = figure(1, 3, figsize=(11.4, 5.2))
     for ax, across, (name, step) in zip(axes, "yyx", cases(**values).items(), strict=True):
         draw_step(ax, step, across)
         before, after = np.linalg.norm([step.start, step.average], axis=1)
-        ax.set_title(f"{name}\nlength {before:.3f} → {after:.3f}", fontsize=11)
+        ax.text(0, 1.22, f"{name}\nlength {before:.3f} → {after:.3f}", ha="center", fontsize=11)
     rate = matched_rate(values["kappa"], values["omega"], printed=values.get("printed", False))
     heading = "γ = {gamma:.4g} for t = {wait:g}, then one step δt = {step:g} at $κ_Z$ = {kappa:.4g}, ω = {omega:.4g}"
     fig.suptitle(f"{heading.format(**values)}, $κ_X$ = {rate:.4g}")

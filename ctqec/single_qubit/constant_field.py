@@ -18,14 +18,14 @@ def sinc_infidelity(times: Any, *, gamma: float) -> Array:
     """The mean infidelity with |0⟩ of a qubit that is left alone."""
     return np.asarray(1 - np.sinc(2 * real_number(gamma, "gamma") * time_grid(times) / np.pi)) / 2
 
-# %% ../../nbs/2_single_qubit/06_constant_field.ipynb #66b0cb8e
+# %% ../../nbs/2_single_qubit/06_constant_field.ipynb #eaafec8c
 def fixed_field_infidelity(times: Array, fields: Array, kappa: float) -> Array:
     """The infidelity (1 − z)/2 for each time and each value of λ."""
     t, root = times[:, None], np.sqrt(kappa**2 - 4 * fields**2 + 0j)
     root = np.where(root == 0, 1e-100, root)  # the limit of critical damping
     slow = 4 * fields**2 / (kappa + root)
     lag = -np.expm1(-2 * root * t) / (2 * root)
-    return np.asarray(-np.expm1(-slow * t) - slow * lag * np.exp(-slow * t)).real / 2
+    return np.asarray((-np.expm1(-slow * t) - slow * lag * np.exp(-slow * t)).real / 2)
 
 # %% ../../nbs/2_single_qubit/06_constant_field.ipynb #b57103c1
 def zeno_infidelity(times: Any, *, gamma: float, kappa: float) -> Array:
@@ -34,11 +34,11 @@ def zeno_infidelity(times: Any, *, gamma: float, kappa: float) -> Array:
     nodes, weights = roots_legendre(32 + int(gamma * grid[-1]))
     return np.asarray(fixed_field_infidelity(grid, gamma * (nodes + 1) / 2, kappa) @ weights / 2)
 
-# %% ../../nbs/2_single_qubit/06_constant_field.ipynb #43fa24a9
+# %% ../../nbs/2_single_qubit/06_constant_field.ipynb #7a00bd4d
 def erf_infidelity(times: Any, *, gamma: float, kappa: float) -> Array:
     """The paper's approximation to `zeno_infidelity`, for κ ≫ γ."""
     rate = 2 * real_number(gamma, "gamma") ** 2 / real_number(kappa, "kappa", strict=True)
-    return np.asarray(1 - hyp1f1(0.5, 1.5, -rate * time_grid(times))) / 2
+    return np.asarray((1 - hyp1f1(0.5, 1.5, -rate * time_grid(times))) / 2)
 
 # %% ../../nbs/2_single_qubit/06_constant_field.ipynb #7ab59fa7
 def erf_error(*, gamma: float, kappa: float) -> float:
