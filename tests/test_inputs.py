@@ -85,6 +85,15 @@ def test_diamond_distance_takes_every_form(form):
     assert distance == pytest.approx(2 * np.sin(0.25), rel=1e-6)
 
 
+@pytest.mark.parametrize("form", ["csr_array", "tensor in a graph", "Qobj"])
+def test_the_searches_take_every_form(form):
+    code = FORMS[form](DESIGN.code)
+    best = ctqec.optimize_recovery(code, NOISE, kappa=20)
+    confined = ctqec.optimize(NOISE, kappa=20, subspace=code, restarts=1)
+    assert np.array_equal(best.design.code, DESIGN.code)
+    assert (confined.design.dims, confined.cost) == (DIMS, pytest.approx(best.cost, rel=1e-4))
+
+
 @pytest.mark.parametrize("dtype", [torch.int64, torch.bfloat16, torch.float32, torch.complex64])
 def test_a_stack_of_any_precision_becomes_double(dtype):
     noise = Lindblad(torch.tensor(np.real([X, Z])).to(dtype), dims=torch.tensor([2]))
