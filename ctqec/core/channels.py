@@ -56,7 +56,7 @@ def multiply(matrix: Any, states: Array) -> Array:
     product = (matrix @ columns.view(float)).view(complex) if real else matrix @ columns
     return np.ascontiguousarray(product.T).reshape(states.shape)
 
-# %% ../../nbs/1_core/03_channels.ipynb #ef941974
+# %% ../../nbs/1_core/03_channels.ipynb #9ca38d66
 class Superoperator:
     """The map ρ → Kρ + ρK† + Σ A ρ A†, with `drift` K and `operators` A."""
 
@@ -96,8 +96,7 @@ class Superoperator:
             return sparse.csr_array(self.dense_matrix())
         one = sparse.eye_array(self.size)
         pairs = [(self.drift, one), (one, self.drift), *((a, a) for a in self.operators)]
-        total = sum(sparse.kron(left, right.conj(), format="csr") for left, right in pairs)
-        return _real_if_possible(total)
+        return _real_if_possible(_sum_of_products(pairs, self.size))
 
     def dense_matrix(self) -> Array:
         """`matrix` as a dense array, for small systems."""
@@ -140,13 +139,26 @@ class Superoperator:
             return np.ascontiguousarray((self.matrix @ vectors.T).T)
         return to_real(self(from_real(vectors)))
 
-# %% ../../nbs/1_core/03_channels.ipynb #938b5486
+# %% ../../nbs/1_core/03_channels.ipynb #05ee021f
 def _left(matrix: Any, states: Array) -> Array:
     return np.array([matrix @ state for state in states]) if sparse.issparse(matrix) else matrix @ states
 
 
 def _right(states: Array, matrix: Any) -> Array:
     return np.asarray(states.reshape(-1, states.shape[-1]) @ matrix.conj().T).reshape(states.shape)
+
+
+def _sum_of_products(pairs: Sequence[tuple[Any, Any]], size: int) -> Sparse:
+    """Σ left ⊗ conj(right), assembled in one pass: on small systems `sparse.kron` is mostly overhead."""
+    values, rows, columns = [], [], []
+    for left, right in ((first.tocoo(), second.tocoo()) for first, second in pairs):
+        values.append(np.outer(left.data, right.data.conj()).ravel())
+        rows.append(np.add.outer(size * left.row, right.row).ravel())
+        columns.append(np.add.outer(size * left.col, right.col).ravel())
+    places = (np.concatenate(rows), np.concatenate(columns))
+    total = sparse.csr_array((np.concatenate(values), places), shape=(size**2, size**2))
+    total.eliminate_zeros()
+    return total
 
 
 def _real_if_possible(matrix: Sparse) -> Sparse:

@@ -167,12 +167,12 @@ def _inverse(noise: Superoperator, recovery: Recovery, tau: float) -> Map:
 
     return lambda rows: np.array([solved(row) for row in rows])
 
-# %% ../../nbs/1_core/13_markovian.ipynb #e0fd0d8b
+# %% ../../nbs/1_core/13_markovian.ipynb #86774b96
 def _inverted(noise: Superoperator, recovery: Recovery, times: Array) -> Array:
     tau, window = times[-1] / 20, times >= times[-1] / 200
 
     def generator(space: KrylovSpace) -> Array:
-        return np.asarray(np.eye(space.size) - np.linalg.inv(space.projection)) / tau
+        return np.asarray((np.eye(space.size) - np.linalg.inv(space.projection)) / tau)
 
     space = KrylovSpace(_inverse(noise, recovery, tau), recovery.start, 50)
     solution = solve(space, generator, recovery.start, times[window], 1e-11 + _rounding(recovery, times))

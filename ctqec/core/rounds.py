@@ -87,9 +87,13 @@ def _iterated(generator: Superoperator, kappa: float) -> Map:
 
     return change
 
-# %% ../../nbs/1_core/16_rounds.ipynb #3d8c1035
+# %% ../../nbs/1_core/16_rounds.ipynb #0c15f646
 def lindblad_round(generator: Superoperator, kappa: float) -> Round:
     """The noise between two recoveries of rate κ."""
+    if generator.norm > 1e12 * kappa:
+        raise ValueError(
+            f"kappa = {kappa:g} is too small beside noise of strength {generator.norm:g} to solve for"
+        )
     if generator.size <= 32 or (generator.is_sparse and generator.size <= 512):
         matrix = generator.matrix
         labels = connected_components(abs(matrix), directed=False)[1]

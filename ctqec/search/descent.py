@@ -55,7 +55,7 @@ def _shaped(vector: Array, like: Sequence[Array]) -> list[Array]:
         numbers[end - array.size : end].reshape(array.shape) for array, end in zip(like, ends, strict=True)
     ]
 
-# %% ../../nbs/4_search/03_descent.ipynb #62acf38f
+# %% ../../nbs/4_search/03_descent.ipynb #73d0918f
 class _Stop(Exception):
     """Raised inside the solver to end it; the argument says whether it converged."""
 
@@ -95,7 +95,7 @@ def descend(
 
     converged, interrupted = True, False
     try:
-        options = {"maxiter": steps, "maxfun": steps, "maxcor": 20, "ftol": 1e-13, "gtol": 1e-9}
+        options = {"maxiter": steps, "maxfun": steps, "maxcor": 20, "ftol": 1e-4 * tolerance, "gtol": 1e-9}
         minimize(logarithm, _flat(start), jac=True, method="L-BFGS-B", options=options)
     except _Stop as stop:
         converged = bool(stop.args[0])

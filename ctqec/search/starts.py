@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Problem', 'Candidate', 'explore_code', 'refine']
 
-# %% ../../nbs/4_search/06_starts.ipynb #b8cdec9e
+# %% ../../nbs/4_search/06_starts.ipynb #5fa96cdb
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -17,9 +17,9 @@ from ..core.rounds import Round, one_round
 from .certificate import resolution
 from .decoders import first_guide, guided, joint_cost
 from .descent import descend, isometry
-from .fidelity import choi, infidelity, transpose_infidelity
+from .fidelity import choi, disturbance, infidelity, transpose_infidelity
 
-# %% ../../nbs/4_search/06_starts.ipynb #9cf01d55
+# %% ../../nbs/4_search/06_starts.ipynb #ac416c6a
 @dataclass(frozen=True, eq=False)
 class Problem:
     """What is searched for: a code of dimension `k`, within `subspace` if there is one."""
@@ -44,6 +44,11 @@ class Problem:
     def typical_change(self) -> Array:
         """Δρ of a random code, whose size says how strong one round of noise is."""
         return choi(self.round, self.random_code(np.random.default_rng(0)))[1]
+
+    @property
+    def strength(self) -> float:
+        """By how much one round changes a typical state."""
+        return float(np.linalg.norm(self.typical_change)) / self.k
 
     def lift(self, inner: Array) -> Array:
         return inner if self.subspace is None else self.subspace @ inner
@@ -85,9 +90,9 @@ def explore_code(problem: Problem, steps: int, candidate: Candidate) -> Candidat
     code = problem.lift(isometry(descent.point[0])[0])
     return Candidate(code, None, descent.history + 1e-13, interrupted=descent.interrupted)
 
-# %% ../../nbs/4_search/06_starts.ipynb #be0c677c
-def refine(problem: Problem, steps: int, candidate: Candidate) -> Candidate:
-    """Improve code and decoder together, on the exact infidelity of one round."""
+# %% ../../nbs/4_search/06_starts.ipynb #11615d1f
+def refine(problem: Problem, steps: int, candidate: Candidate, *, calm: float = 0) -> Candidate:
+    """Improve code and decoder together, on the exact infidelity of one round times `disturbance` ** `calm`."""
     k, floor = problem.k, resolution(problem.typical_change)
     rho, change = choi(problem.round, candidate.code)
     guide = first_guide(rho, k) if candidate.decoder is None else candidate.decoder.reshape(-1, len(rho))
@@ -96,9 +101,14 @@ def refine(problem: Problem, steps: int, candidate: Candidate) -> Candidate:
     def cost(matrix: Array, guide: Array) -> tuple[float, list[Array]]:
         inner, back = isometry(matrix)
         value, for_code, for_guide = joint_cost(problem.round, problem.lift(inner), guide, mu)
+        if calm:
+            moved, for_moved = disturbance(problem.round, problem.lift(inner))
+            value, moved = max(value, 0) + 1e4 * floor, max(moved, 0) + floor
+            for_code = for_code + calm * value / moved * for_moved
+            value, for_code, for_guide = value * moved**calm, for_code * moved**calm, for_guide * moved**calm
         return value, [back(problem.restrict(for_code)), for_guide]
 
-    tolerance, patience = (1e-5, 50) if problem.size <= 64 else (1e-3, 25)
+    tolerance, patience = (1e-5, 50) if problem.size <= 64 else (2e-4 if problem.size <= 128 else 1e-3, 25)
     start = [problem.restrict(candidate.code), guide]
     descent = descend(cost, start, steps, tolerance=tolerance, patience=patience, floor=floor)
     code = problem.lift(isometry(descent.point[0])[0])

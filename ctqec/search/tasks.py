@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['on_one_thread', 'searching', 'tick', 'checked_executor', 'finished', 'run_tasks']
 
-# %% ../../nbs/4_search/02_tasks.ipynb #70c7af94
+# %% ../../nbs/4_search/02_tasks.ipynb #0b197027
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-_Item, _Outcome = TypeVar("_Item"), TypeVar("_Outcome")
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
 
 # %% ../../nbs/4_search/02_tasks.ipynb #39717c03
 @cache
@@ -62,7 +63,7 @@ def checked_executor(executor: Any) -> Executor | None:
         )
     return executor
 
-# %% ../../nbs/4_search/02_tasks.ipynb #617217fe
+# %% ../../nbs/4_search/02_tasks.ipynb #0d425287
 def finished(
     function: Callable[[_Item], _Outcome], items: Sequence[_Item], executor: Executor | None
 ) -> Iterator[tuple[int, _Outcome]]:
@@ -73,7 +74,15 @@ def finished(
     with _libraries().limit(limits=1, user_api="blas"):  # held here too, for workers that are threads
         futures = {executor.submit(on_one_thread, function, item): i for i, item in enumerate(items)}
         try:
-            yield from ((futures[future], future.result()) for future in as_completed(futures))
+            for future in as_completed(list(futures)):
+                place = futures.pop(future)
+                if failure := future.exception():
+                    running = [other for other in futures if not other.cancel()]
+                    yield from (
+                        (futures[other], other.result()) for other in running if not other.exception()
+                    )
+                    raise failure
+                yield place, future.result()
         finally:
             for future in futures:
                 future.cancel()

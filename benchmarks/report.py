@@ -1,0 +1,36 @@
+"""Timing, and the Markdown of a section."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from statistics import median
+from textwrap import fill
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
+
+
+def timed(work: Callable[..., _T], /, *args: Any, **options: Any) -> tuple[_T, float]:
+    """What `work` returns, and the seconds that it took by the clock."""
+    begin = time.perf_counter()
+    outcome = work(*args, **options)
+    return outcome, time.perf_counter() - begin
+
+
+def typical(repeats: int, work: Callable[..., _T], /, *args: Any, **options: Any) -> tuple[_T, float]:
+    """The same, with the median time of several calls."""
+    runs = [timed(work, *args, **options) for _ in range(repeats)]
+    return runs[0][0], median(seconds for _, seconds in runs)
+
+
+def duration(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.1 else f"{seconds:.3g} s"
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
+def section(title: str, method: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A heading, a paragraph on the method, and a table."""
+    lines = [f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows)]
+    return "\n".join([f"## {title}", "", fill(" ".join(method.split()), 120), "", *lines, ""])

@@ -1,0 +1,64 @@
+"""The search from 5 to 9 qubits. It retrains figures/designs/scaling_*.npz."""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from ctqec.search.scaling import QUBITS, decay_and_dephasing
+
+import ctqec
+from benchmarks.report import duration, section, timed, verdict
+from ctqec import optimize
+from ctqec.core.results import save_result
+
+DESIGNS = Path(__file__).parents[1] / "figures" / "designs"
+
+
+def searched(qubits: int) -> tuple[ctqec.Result, float, float]:
+    """The result, its seconds, and the peak memory of this process in GiB."""
+    result, seconds = timed(optimize, decay_and_dephasing(qubits), kappa=100)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return result, seconds, peak / (2**30 if sys.platform == "darwin" else 2**20)
+
+
+def measure() -> str:
+    runs = {}
+    for qubits in QUBITS:
+        with ProcessPoolExecutor(1, get_context("spawn")) as alone:
+            runs[qubits] = alone.submit(searched, qubits).result()
+        DESIGNS.mkdir(parents=True, exist_ok=True)
+        save_result(runs[qubits][0], DESIGNS / f"scaling_{qubits}.npz")
+    rates = [result.cost for result, _, _ in runs.values()]
+    falling = all(after <= before for before, after in pairwise(rates)) and runs[6][0].cost <= 0.1385
+    quick = runs[7][1] <= 120 and runs[9][1] <= 900 and runs[9][2] <= 4
+    times = np.linspace(0, 1, 101)
+    curve = timed(ctqec.evolve, ctqec.codes.repetition(10), decay_and_dephasing(10), times, kappa=100)[1]
+    method = f"""
+        σ⁻ and √0.5 Z on each qubit, default arguments, each size in a process of its own. Above 5 qubits the
+        time includes the smaller searches that seed it. Target: a rate that never rises and is at most 0.1385
+        from 6 qubits on, {verdict(falling)}; 7 qubits in 2 minutes and 9 in 15 minutes and 4 GiB,
+        {verdict(quick)}. A curve of 101 times at dimension 1024, for the repetition code on 10 such qubits,
+        takes {duration(curve)}.
+    """
+    rows = [
+        [
+            n,
+            f"{r.cost:.5f}",
+            f"{1 - (r.bound or 0) / r.cost:.0e}",
+            len(r.design.decoder),
+            "yes" if r.converged else "no",
+            duration(s),
+            f"{m:.2f} GiB",
+        ]
+        for n, (r, s, m) in runs.items()
+    ]
+    return section(
+        "More qubits",
+        method,
+        ["Qubits", "Rate", "Gap", "Kraus operators", "Converged", "Time", "Memory"],
+        rows,
+    )

@@ -1,0 +1,129 @@
+"""Sweeps and restarts, here and on other executors."""
+
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from threading import Event
+
+import numpy as np
+import pytest
+from models import bit_flip
+
+import ctqec
+from ctqec.search import descent
+
+KAPPAS = [30, 100, 300]
+
+
+def best_at(kappa, **options):
+    return ctqec.optimize(bit_flip(), kappa=kappa, restarts=3, **options)
+
+
+def same(first, second):
+    arrays = [
+        (r.design.code, r.design.decoder, r.history, r.cost, r.bound, r.converged) for r in (first, second)
+    ]
+    return all(map(np.array_equal, *arrays)) and first.design.info == second.design.info
+
+
+@pytest.fixture(scope="module")
+def here():
+    return ctqec.sweep(best_at, KAPPAS)
+
+
+@pytest.fixture(params=["threads", "processes", "dask"])
+def executor(request):
+    if request.param != "dask":
+        with (
+            ThreadPoolExecutor(2)
+            if request.param == "threads"
+            else ProcessPoolExecutor(2, get_context("spawn")) as pool
+        ):
+            yield pool
+        return
+    from dask.distributed import Client, LocalCluster
+
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        with pytest.raises(TypeError, match=r"pass client\.get_executor"):
+            best_at(100, executor=client)
+        yield client.get_executor()
+
+
+def test_results_do_not_depend_on_the_executor(executor, here, tmp_path):
+    assert all(map(same, ctqec.sweep(best_at, KAPPAS, executor=executor, folder=tmp_path), here))
+    assert same(best_at(100, executor=executor), here[1])
+
+
+def recording(calls, fail_at=None, error=KeyboardInterrupt):
+    def search(kappa):
+        calls.append(kappa)
+        if kappa == fail_at:
+            raise error
+        return best_at(kappa)
+
+    return search
+
+
+def test_an_interrupted_sweep_resumes(here, tmp_path):
+    folder, calls = tmp_path / "new" / "été 1", []
+    with pytest.raises(KeyboardInterrupt):
+        ctqec.sweep(recording([], fail_at=300), KAPPAS, folder=folder)
+    results = ctqec.sweep(recording(calls), np.array(KAPPAS[::-1], dtype=float), folder=str(folder))
+    assert calls == [300]
+    assert all(map(same, results[::-1], here))
+
+
+def test_a_search_cut_short_by_an_interrupt_is_not_saved(tmp_path, monkeypatch):
+    def interrupt():
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(descent, "tick", interrupt)
+    with pytest.raises(KeyboardInterrupt), pytest.warns(UserWarning, match="interrupted"):
+        ctqec.sweep(best_at, KAPPAS, folder=tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failure_keeps_the_searches_that_were_under_way(tmp_path):
+    begun = Event()
+
+    def search(kappa):
+        if kappa == 30:
+            begun.wait(60)
+            raise ZeroDivisionError
+        begun.set()
+        return best_at(kappa)
+
+    with ThreadPoolExecutor(2) as pool, pytest.raises(ZeroDivisionError):
+        ctqec.sweep(search, [30, 100], executor=pool, folder=tmp_path)
+    ctqec.sweep(recording(calls := []), [30, 100], folder=tmp_path)
+    assert calls == [30]
+
+
+def test_a_damaged_file_is_set_aside_and_searched_again(here, tmp_path):
+    ctqec.sweep(best_at, [100], folder=tmp_path)
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(damaged := path.read_bytes()[:200])
+    with pytest.warns(UserWarning, match="searching again.*truncated"):
+        assert same(ctqec.sweep(best_at, [100], folder=tmp_path)[0], here[1])
+    assert path.with_suffix(".unreadable").read_bytes() == damaged
+    assert np.array_equal(ctqec.Design.load(path).code, here[1].design.code)
+
+
+@pytest.mark.parametrize(
+    ("search", "values", "message"),
+    [
+        (3, [1], "search must be a function"),
+        (best_at, 100, "values must be a list"),
+        (best_at, [object()], "with a folder, values must be"),
+        (float, [1], "what search returns must be a Result"),
+    ],
+)
+def test_a_bad_sweep_is_refused(search, values, message, tmp_path):
+    with pytest.raises(TypeError, match=message):
+        ctqec.sweep(search, values, folder=tmp_path)
+    assert not list(tmp_path.iterdir())
