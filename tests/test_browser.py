@@ -1,8 +1,9 @@
 """Every widget of the book, in real JupyterLab in headless Chromium.
 
-CTQEC_SCREENSHOTS names a folder for a picture of each. CTQEC_PROFILE=full runs the notebooks as a reader does.
+Set CTQEC_SCREENSHOTS to a folder to keep a picture of each.
 """
 
+import ast
 import json
 import os
 import re
@@ -15,10 +16,12 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from book import NOTEBOOKS, name, sources
+from book import NBS, NOTEBOOKS, name, sources
 from playwright.sync_api import expect, sync_playwright
 
+from ctqec.core.settings import read_settings
 from ctqec.tools.command_line import init
+from ctqec.tools.jobs import read_jobs, select
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser test needs Chromium on PATH")
@@ -39,8 +42,17 @@ PICTURE = ".widget-output .jp-RenderedImage img"
 
 
 def has_widgets(path):
-    shown = [source for source in sources(path, "code") if not source.startswith("#| export")]
-    return any(WIDGET_CALL.search(source) for source in shown)
+    """Whether a cell shows what a widget's function returned, at once or by a name that it was given."""
+    names = set()
+    for statement in (line for source in sources(path, "code") for line in ast.parse(source).body):
+        makes = WIDGET_CALL.search(ast.unparse(statement))
+        if isinstance(statement, ast.Assign) and makes:
+            names.update(map(ast.unparse, statement.targets))
+        elif isinstance(statement, ast.Expr):
+            shown = re.sub(r"^display\((.*)\)$", r"\1", ast.unparse(statement))
+            if makes or shown in names:
+                return True
+    return False
 
 
 WITH_WIDGETS = [path for path in NOTEBOOKS if has_widgets(path)]
@@ -86,11 +98,12 @@ def lab(copy, tmp_path_factory):
 def page(lab):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*OFFLINE, "--disable-gpu"])
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page = browser.new_page(viewport={"width": 1200, "height": 950})
         page.set_default_timeout(PATIENCE)
         page.goto(lab)
         page.wait_for_function("window.jupyterapp")
-        page.evaluate("jupyterapp.restored")
+        page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
+        page.add_style_tag(content="* { animation: none !important; transition: none !important }")
         yield page
         browser.close()
 
@@ -100,11 +113,10 @@ def run_all(page, copy):
     """Opens a notebook in JupyterLab, runs all its cells, and returns its element."""
 
     def run(path, notebook):
-        profile = f'profile = "{os.environ.get("CTQEC_PROFILE", "quick")}"'
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            cell.outputs = []
-            if "parameters" in cell.metadata.get("tags", []):
-                cell.source = cell.source.replace('profile = "full"', profile)
+        # Typesetting the prose and the code would take Chromium as long as the kernel takes to run them.
+        notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        for cell in notebook.cells:
+            cell.outputs, cell.metadata["jupyter"] = [], {"source_hidden": True}
         nbformat.write(notebook, copy / path)
         page.evaluate(
             """async path => {
@@ -152,23 +164,23 @@ def move(panel, label, key):
     )
 
 
-def test_every_data_figure_of_the_paper_is_among_those_tested():
-    stems = re.findall(
-        r"\bfig(\d[a-f]?)_", " ".join(" ".join(sources(path, "code")) for path in WITH_WIDGETS)
-    )
-    assert set(stems) >= {"1", "2", "3", "5a", "5b", "5c", "5d", "5e", "5f"}
+def test_every_data_figure_of_the_paper_is_among_those_tested(monkeypatch):
+    monkeypatch.chdir(NBS)
+    jobs = read_jobs(read_settings())
+    drawing = {NBS / jobs[job].notebook for job in select(jobs, "1, 2, 3, 5a, 5b, 5c, 5d, 5e, 5f")}
+    assert drawing <= set(WITH_WIDGETS)
 
 
 @pytest.mark.parametrize("path", WITH_WIDGETS, ids=name)
 def test_moving_kappa_and_then_gamma_changes_the_picture(run_all, path):
     notebook = run_all(name(path), nbformat.read(path, 4))
-    assert errors(notebook) == []
+    assert not errors(notebook), errors(notebook)[0]
     found = panels(notebook)
     assert found, "no widget with a κ slider appeared"
     for number, panel in enumerate(found, 1):
         for label in "κγ":
             move(panel, label, "ArrowRight")
-            assert errors(notebook) == []
+            assert not errors(notebook), errors(notebook)[0]
         if folder := os.environ.get("CTQEC_SCREENSHOTS"):
             panel.screenshot(path=Path(folder, f"{path.parent.name}_{path.stem}_{number}.png"))
 

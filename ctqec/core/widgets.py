@@ -76,10 +76,12 @@ def _failure(error: BaseException) -> dict[str, Any]:
     lines = "".join(traceback.format_exception(error)).splitlines()
     return {"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": lines}
 
-# %% ../../nbs/1_core/21_widgets.ipynb #e252f990
+# %% ../../nbs/1_core/21_widgets.ipynb #d08e27c2
 def _retrain_button(train: Callable[[], object], redraw: Callable[[], None]) -> list[ipywidgets.Widget]:
     label, log = "Retrain at these rates", ipywidgets.Output()
-    button = ipywidgets.Button(description=label, icon="refresh", layout={"width": "220px"})
+    button = ipywidgets.Button(
+        description=label, icon="refresh", layout={"width": "220px", "margin": "6px 12px"}
+    )
 
     def click(_: object) -> None:
         button.disabled, button.description, log.outputs = True, "Training…", ()
