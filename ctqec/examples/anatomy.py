@@ -14,21 +14,23 @@ import numpy as np
 from ..core.designs import Design, decoded_probes, probes
 from ..core.operators import Array, X, Y, Z, dagger
 
-# %% ../../nbs/5_examples/02_anatomy.ipynb #a8c5f73b
+# %% ../../nbs/5_examples/02_anatomy.ipynb #1aead62d
 class SiteBasis(NamedTuple):
     """The states of one site, as columns, and a letter for each."""
 
     letters: str
     states: Array
 
+    def on(self, sites: int) -> Array:
+        """The product states of that many sites, as columns."""
+        return reduce(np.kron, [self.states] * sites)
+
 
 def tidy(design: Design, basis: SiteBasis | None = None) -> Array:
     """The two codewords that share fewest basis states, as columns, each with its largest amplitude positive."""
     if design.code.shape[1] != 2:
         raise ValueError(f"design must have two codewords, got {design.code.shape[1]}")
-    code = design.code
-    if basis is not None:
-        code = dagger(reduce(np.kron, [basis.states] * len(design.dims))) @ code
+    code = dagger(basis.on(len(design.dims))) @ design.code if basis else design.code
     bloch = np.einsum("si,aij,sj->sa", code, [X, Y, Z], code.conj()).real
     axis = np.linalg.eigh(bloch.T @ bloch)[1][:, -1]
     words = code @ np.linalg.eigh(np.tensordot(axis, [X, Y, Z], 1))[1]

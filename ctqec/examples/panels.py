@@ -4,9 +4,10 @@
 __all__ = ['EXAMPLES', 'METHODS', 'Panel', 'Example', 'Study', 'entries', 'designs_of', 'follow', 'simulate', 'draw_panel',
            'panel_figure', 'final_values', 'save_panel', 'recall']
 
-# %% ../../nbs/5_examples/04_panels.ipynb #5c4dce26
+# %% ../../nbs/5_examples/04_panels.ipynb #a73fc7d2
 import csv
 import hashlib
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -66,7 +67,7 @@ EXAMPLES = {
 }
 METHODS = {"paper": "Paper's method, reproduced", "direct": "Direct method, our addition"}
 
-# %% ../../nbs/5_examples/04_panels.ipynb #7d038ba1
+# %% ../../nbs/5_examples/04_panels.ipynb #a5c9fcd4
 class Study:
     """The example `name` and its designs, at the absolute rates `kappa` and `gamma` or those of the settings."""
 
@@ -90,7 +91,10 @@ class Study:
             "horizon": None if isinstance(noise, Lindblad) else self.span / gamma,
             "steps": None if self.settings.text(key) == "auto" else self.settings.integer(key),
         }
-        return ctqec.optimize(noise, kappa=kappa, method=method, seed=seed, **options)
+        with warnings.catch_warnings():
+            if self.run.profile == "quick":  # which stops every search short on purpose
+                warnings.filterwarnings("ignore", "the search stopped before it converged")
+            return ctqec.optimize(noise, kappa=kappa, method=method, seed=seed, **options)
 
     def result(self, method: str, seed: int) -> Result:
         """The result of one search at the study's rates, loaded if it can be."""
@@ -131,7 +135,7 @@ def designs_of(entry: Entry) -> list[Design]:
     """An entry's designs as a list, also where it has one."""
     return [entry.designs] if isinstance(entry.designs, Design) else list(entry.designs)
 
-# %% ../../nbs/5_examples/04_panels.ipynb #cbac8afc
+# %% ../../nbs/5_examples/04_panels.ipynb #483a39cb
 Panel = dict[str, list[Line]]  # the lines of each variant of the noise
 
 
@@ -148,21 +152,24 @@ def follow(
 
 def simulate(study: Study) -> Panel:
     """Every curve of the study's panel."""
-    times = np.linspace(0, study.span, study.settings.integer("points"))
+    sampled = isinstance(study.example.noise(), RandomHamiltonian)
+    times = np.linspace(0, study.span, study.settings.integer("sampled_points" if sampled else "points"))
     options: dict[str, Any] = {"ratio": study.ratio, "trajectories": study.settings.integer("trajectories")}
     return {
         name: [follow(study, entry, times, **options, **variant) for entry in entries(study)]
         for name, variant in study.example.variants.items()
     }
 
-# %% ../../nbs/5_examples/04_panels.ipynb #abfecd79
+# %% ../../nbs/5_examples/04_panels.ipynb #fd7ed93a
 def draw_panel(ax: Axes, study: Study, panel: Panel, variant: str = "", *, columns: int = 2) -> None:
     """Draw the lines of one variant, with the legend below in `columns` columns."""
     example, lines = study.example, panel[variant]
     shape = "ε = {amplitude:g}γ, τ = {lifetime:g}/γ".format(**study.shape) if study.shape else variant
     details = ", ".join(filter(None, [f"κ = {study.ratio:.4g}γ", shape]))
     lowest = max(min(line.summary()[1][-1] for line in lines), 1e-12)
-    draw_curves(ax, lines, legend=False, xlabel="Time γt", ylim=(lowest / 30, 1))
+    draw_curves(ax, lines, legend=False, xlabel="Time γt", ylim=(lowest / 12, 1))
+    for line, drawn in zip(lines, ax.lines, strict=True):  # curves that coincide must all stay visible
+        drawn.set(linewidth=2.6 if line.role == "standard" else 1.8, zorder=2 + (line.role == "paper"))
     ax.set_title(f"({example.letter}) {example.title}: {details}", fontsize=11)
     legend_below(ax, columns)
 
@@ -192,7 +199,7 @@ def final_values(study: Study, lines: Sequence[Line]) -> Table:
     rows = [(label, _last(c.infidelity, c.stderr), _last(c.decoded, c.decoded_stderr)) for label, c in curves]
     return table(rows, ["Design", f"Infidelity at γt = {study.span:g}", "Decoded"])
 
-# %% ../../nbs/5_examples/04_panels.ipynb #fffb0ec3
+# %% ../../nbs/5_examples/04_panels.ipynb #ae2ec69d
 def _fingerprint(study: Study) -> str:
     digest = hashlib.sha256(repr((study.ratio, sorted(study.settings.values.items()))).encode())
     for method in METHODS:
@@ -209,19 +216,21 @@ def save_panel(study: Study, panel: Panel) -> Figure:
     """Draw the panel, and save it with its data if the run has a `figures_dir`."""
     fig, lines = panel_figure(study, panel), [_named(line, name) for name in panel for line in panel[name]]
     singles = [single for line in lines for single in _by_seed(study, line)]
-    made_by = {"kappa": [study.kappa], "gamma": [study.gamma], "fingerprint": [_fingerprint(study)]}
+    made_by: dict[str, list[Any]] = {
+        "kappa": [study.kappa],
+        "gamma": [study.gamma],
+        "fingerprint": [_fingerprint(study)],
+    }
     columns = curve_columns(lines + singles)
     study.run.save(fig, study.stem, {"gamma t": columns.pop("time"), **columns, **made_by})
     return fig
 
-# %% ../../nbs/5_examples/04_panels.ipynb #0ab89307
+# %% ../../nbs/5_examples/04_panels.ipynb #7a325979
 def _saved_columns(study: Study) -> dict[str, Array] | None:
     for folder in filter(None, (study.run.figures_dir, project_root() / "figures")):
         if (path := folder / "data" / f"{study.stem}.csv").is_file():
             rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-            if len(rows) == study.settings.integer("points") and rows[0].get("fingerprint") == _fingerprint(
-                study
-            ):
+            if rows and rows[0].get("fingerprint") == _fingerprint(study):
                 return {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return None
 

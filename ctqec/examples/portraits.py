@@ -17,18 +17,19 @@ from ..core.plots import Table, figure, log_axis, style, table
 from ..core.results import Result
 from .anatomy import SiteBasis, budget, knill_laflamme, state_names, tidy, violations
 
-# %% ../../nbs/5_examples/03_portraits.ipynb #ea4bf5a9
+# %% ../../nbs/5_examples/03_portraits.ipynb #ffa9b7e7
 def draw_codewords(designs: Mapping[str, Design], basis: SiteBasis | None = None) -> Figure:
     """The tidy codewords of each design, one design a row."""
     fig, axes = figure(len(designs), figsize=(7.2, 0.7 + 1.7 * len(designs)), sharex=True, squeeze=False)
     for ax, (label, design) in zip(axes[:, 0], designs.items(), strict=True):
         names, weights = state_names(design.dims, basis), np.abs(tidy(design, basis)) ** 2
+        names = [name.replace("-", "−") for name in names]
         ax.bar(names, weights[:, 0], color="#332288", label="first codeword")
         ax.bar(names, -weights[:, 1], color="#CC79A7", label="second codeword")
         ax.set(ylabel="Probability", xmargin=0.01)
         ax.set_title(label, fontsize=10)
         ax.yaxis.set_major_formatter(lambda value, _: f"{abs(value):.2g}")
-        ax.tick_params("x", labelrotation=90 * (len(names) > 9), labelfontfamily="monospace")
+        ax.tick_params("x", labelrotation=90 * (len(names) > 9), labelsize=9 if len(names) > 9 else 12)
     fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return fig
 
@@ -51,13 +52,16 @@ def _draw_blocks(ax: Axes, blocks: Array, names: Sequence[str]) -> None:
             Rectangle((b, a), 1, 1, fill=False, color="#D55E00", linewidth=2, zorder=3, clip_on=False)
         )
 
-# %% ../../nbs/5_examples/03_portraits.ipynb #00223590
-def draw_knill_laflamme(designs: Mapping[str, Design], errors: Mapping[str, Array]) -> Figure:
+# %% ../../nbs/5_examples/03_portraits.ipynb #e4eb62a1
+def draw_knill_laflamme(
+    designs: Mapping[str, Design], errors: Mapping[str, Array], basis: SiteBasis | None = None
+) -> Figure:
     """The matrix of each design for the identity and `errors`, with the clashes framed."""
     fig, axes = figure(1, len(designs), figsize=(1 + 3.4 * len(designs), 3.8), squeeze=False)
     for ax, (label, design) in zip(axes[0], designs.items(), strict=True):
         operators = [np.eye(len(design.code)), *errors.values()]
-        _draw_blocks(ax, knill_laflamme(tidy(design), operators), ["I", *errors])
+        code = basis.on(len(design.dims)) @ tidy(design, basis) if basis else tidy(design)
+        _draw_blocks(ax, knill_laflamme(code, operators), ["I", *errors])
         ax.set_title(label, fontsize=10)
     fig.colorbar(ax.images[0], ax=axes[0], shrink=0.7, label="Size of the entry")
     return fig
@@ -70,7 +74,7 @@ def budget_table(designs: Mapping[str, Design], jumps: Mapping[str, Array], *, r
     rows["logical rate / γ"] = list(np.sum(list(rows.values()), axis=0))
     return table([[kind, *(f"{x:.5f}" for x in row)] for kind, row in rows.items()], ["Round", *designs])
 
-# %% ../../nbs/5_examples/03_portraits.ipynb #4b0c4530
+# %% ../../nbs/5_examples/03_portraits.ipynb #78779717
 def draw_training(results: Mapping[str, Mapping[int, Result]], titles: Mapping[str, str]) -> Figure:
     """The history of every search. `results` is {method: {seed: result}}, and `titles` names the methods."""
     fig, axes = figure(1, len(results), figsize=(8, 3), squeeze=False)
@@ -78,8 +82,9 @@ def draw_training(results: Mapping[str, Mapping[int, Result]], titles: Mapping[s
         log_axis(ax)
         for i, (seed, result) in enumerate(seeds.items()):
             look = {"color": style(method)["color"], "linestyle": ("-", "--", ":")[i % 3], "linewidth": 1.2}
-            ax.plot(np.abs(result.history), label=f"seed {seed}", **look)
-        ax.set(xlabel="Step", ylabel="|Objective|", xmargin=0)
+            ax.plot(np.where(result.history, np.abs(result.history), np.nan), label=f"seed {seed}", **look)
+        low, high = ax.get_ylim()
+        ax.set(xlabel="Step", ylabel="|Objective|", xmargin=0, ylim=(low / 1.5, high * 1.5))
         ax.set_title(titles[method], fontsize=10)
         ax.legend(frameon=False, fontsize=9)
     return fig

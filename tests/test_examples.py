@@ -1,0 +1,169 @@
+"""The six examples: their models, the tools that read a design, the saved curves and the widgets."""
+
+from pathlib import Path
+
+import models as reference
+import numpy as np
+import pytest
+from panels import assert_redraws
+
+import ctqec
+from ctqec.core.operators import I2, X, Y, Z, dagger, random_isometry
+from ctqec.core.runs import Run
+from ctqec.examples import models, panels
+from ctqec.examples.anatomy import budget, drift, kets, knill_laflamme, loss, tidy, violations
+from ctqec.examples.panels import EXAMPLES, Study, recall, save_panel, simulate
+from ctqec.examples.sliders import example_widget
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def at_root(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+
+@pytest.fixture
+def no_training(monkeypatch):
+    def refuse(self, method, seed, **rates):
+        raise AssertionError(f"figures/designs has no {self.name}_{method}_{seed} for these settings")
+
+    monkeypatch.setattr(Study, "search", refuse)
+
+
+@pytest.mark.parametrize(
+    ("noise", "expected"),
+    [
+        (models.bit_flip, reference.bit_flip),
+        (models.damping_dephasing, reference.damping_dephasing),
+        (models.leakage, reference.leakage),
+        (models.qutrit, reference.qutrits),
+    ],
+)
+def test_jumps_carry_the_root_of_gamma(noise, expected):
+    assert np.allclose(noise(9).jumps, 3 * expected().jumps)
+    assert noise().dims == expected().dims
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("gamma", [-1, np.nan])
+def test_bad_gamma(name, gamma):
+    for noise in (EXAMPLES[name].noise, EXAMPLES[name].bare_noise):
+        with pytest.raises(ValueError, match="gamma"):
+            noise(gamma)
+
+
+@pytest.mark.parametrize(
+    ("name", "rates", "message"),
+    [
+        ("bitflip", {}, "name must be"),
+        ("qutrit", {"kappa": "-1"}, "kappa"),
+        ("qutrit", {"gamma": 0}, "gamma"),
+    ],
+)
+def test_bad_study(name, rates, message):
+    with pytest.raises(ValueError, match=message):
+        Study(name, Run("fig5"), **rates)
+
+
+@pytest.mark.parametrize(("correct", "expected"), [(False, (0.0690, 0.0237)), (True, (0.0375, 0.0129))])
+def test_the_starting_gauge_matters_under_a_shared_field(correct, expected):
+    import qutip
+
+    design, field = ctqec.codes.bacon_shor(correct=correct), models.constant().operators.sum(axis=0)
+    jumps = [qutip.Qobj(10 * kraus) for kraus in design.kraus]
+
+    def encoded(logical, gauge):
+        return design.code @ np.kron(logical, gauge) @ dagger(design.code)
+
+    infidelities = np.ones(2)
+    for strength, weight in zip(*np.polynomial.legendre.leggauss(6), strict=True):
+        propagator = qutip.liouvillian(qutip.Qobj(strength * field), jumps).to("dense").expm()
+        for i, gauge in enumerate([(I2 + Z) / 2, (I2 - Z) / 2]):
+            for pauli in (I2, X, Y, Z):
+                state = propagator(qutip.Qobj(encoded(pauli, gauge))).full()
+                infidelities[i] -= weight / 2 * np.trace(encoded(pauli, I2) @ state).real / 8
+    assert infidelities == pytest.approx(expected, abs=5e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("gauge", "decodes"), [(1, True), (1, False), (2, True)])
+@pytest.mark.filterwarnings("ignore:the logical rate is not")
+def test_a_budget_adds_up_to_the_logical_rate(seed, gauge, decodes):
+    rng = np.random.default_rng(seed)
+    noise = reference.random_noise(rng, (2, 3), field=0)
+    design = reference.random_design(rng, (2, 3), gauge=gauge, decodes=decodes)
+    total = sum(budget(design, dict(zip("ab", noise.jumps, strict=True)), kappa=3).values())
+    assert total == pytest.approx([3, ctqec.logical_rate(design, noise, kappa=3)])
+
+
+def test_losses_add_up_to_the_infidelity_of_a_channel():
+    design, channel = ctqec.codes.leung(), reference.discrete_damping()
+    total = sum(loss(design, error) for error in channel.kraus)
+    assert total == pytest.approx(ctqec.channel_infidelity(design, channel))
+
+
+def test_drift_is_the_clash_with_the_identity():
+    rng = np.random.default_rng(0)
+    design, term = reference.random_design(rng, (2, 3), decodes=True), reference.random_hermitian(rng, 6)
+    assert drift(design, term) == pytest.approx(
+        violations(knill_laflamme(design.code, [np.eye(6), term]))[0, 1]
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tidy_codewords_do_not_depend_on_the_logical_basis(seed):
+    rng = np.random.default_rng(seed)
+    design = reference.random_design(rng, (2, 3), decodes=False)
+    turned = ctqec.Design(design.code @ random_isometry(rng, 2, 2), design.kraus, dims=design.dims)
+    words = tidy(design)
+    assert np.allclose(words @ dagger(words), design.code @ dagger(design.code))
+    assert np.abs(dagger(words) @ tidy(turned)).max(axis=0) == pytest.approx(1)
+
+
+def test_kets_show_signs_and_what_is_left_out():
+    design = ctqec.Design(np.array([[0.8, 0], [0, 1], [-0.6, 0]]), [np.eye(3)])
+    assert r"0.80\,|{0}\rangle-0.60\,|{2}\rangle" in kets(design)
+    assert "36.0" in kets(design, terms=1)
+    with pytest.raises(ValueError, match="two codewords, got 4"):
+        kets(ctqec.codes.bacon_shor())
+
+
+@pytest.mark.usefixtures("no_training")
+def test_saved_curves_are_read_back_until_a_design_changes(tmp_path, monkeypatch):
+    study = Study("bit_flip", Run("fig5a", figures_dir=tmp_path))
+    save_panel(study, panel := simulate(study))
+    monkeypatch.setattr(panels, "simulate", lambda study: "simulated again")
+    for saved, line in zip(recall(study)[""], panel[""], strict=True):
+        assert len(saved.seeds) == len(line.seeds)
+        assert np.allclose(saved.summary(decoded=True), line.summary(decoded=True), atol=1e-11)
+    study.results["paper"][1] = study.results["direct"][0]
+    assert recall(study) == "simulated again"
+
+
+def test_the_constant_field_reuses_the_designs_of_the_pulses_even_when_retraining(no_training):
+    reused, pulses = Study("constant", Run("fig5f", retrain=True)), Study("pulses", Run("fig5"))
+    for one, other in zip(reused.designs("paper"), pulses.designs("paper"), strict=True):
+        assert np.array_equal(one.code, other.code)
+
+
+@pytest.mark.usefixtures("no_training")
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_control_changes_the_picture(name):
+    widget = example_widget(Study(name, Run("fig5")))
+    extra = {"pulses": {"amplitude": 1, "lifetime": 0.5}, "constant": {"shared": False}}.get(name, {})
+    assert set(widget.controls) == {"kappa", "gamma", "decoded", *extra}
+    assert_redraws(widget, **extra, gamma=0.5, decoded=True)
+
+
+def test_the_button_retrains_at_the_chosen_rates(monkeypatch):
+    study, found = Study("leakage", Run("fig5")), []
+    widget, search = example_widget(study), study.search
+    monkeypatch.setattr(study, "search", lambda *a, **k: found.append(search(*a, **k)) or found[-1])
+    widget.controls["kappa"].value, widget.controls["gamma"].value = 1000, 2
+    before = widget.picture.outputs[0]["data"]["image/png"]
+    widget.children[1].click()
+    (result,) = found
+    assert result.cost == pytest.approx(5 / 16 * 2**2 / 1000, rel=0.01)  # the Bell code's law
+    assert np.allclose(models.TWO_QUBITS @ models.TWO_QUBITS.T @ result.design.code, result.design.code)
+    assert widget.picture.outputs[0]["data"]["image/png"] != before
