@@ -22,7 +22,7 @@ from ..core.operators import Array, dagger, polar, random_isometry
 CODE_STEP = 0.8  # η, on the Markovian cost
 HIDDEN_RATE, OUTPUT_RATE = 1e-4, 2e-3  # Adam's learning rates
 
-# %% ../../nbs/3_architecture/08_descent.ipynb #00d836f8
+# %% ../../nbs/3_architecture/08_descent.ipynb #526a3975
 class Learner:
     """A code inside the span of `subspace`, and the network that gives its recovery."""
 
@@ -61,7 +61,7 @@ class Learner:
         with torch.enable_grad():
             self.point = self.point.detach().requires_grad_()
             code, kraus = self.forward()
-            (value := cost(code, kraus)).backward()  # type: ignore[no-untyped-call]
+            (value := cost(code, kraus)).backward()
         for group, rate in zip(adam.param_groups, (HIDDEN_RATE, OUTPUT_RATE), strict=True):
             group["lr"] = pace * rate
         adam.step()

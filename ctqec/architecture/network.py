@@ -64,11 +64,11 @@ class RecoveryNetwork(nn.Module):
     def forward(self, code: Tensor) -> Tensor:
         return to_channel(self.matrices(code))
 
-# %% ../../nbs/3_architecture/04_network.ipynb #f97061a4
+# %% ../../nbs/3_architecture/04_network.ipynb #3a9b3135
 def aim(network: RecoveryNetwork, code: Tensor, kraus: Array, rng: np.random.Generator) -> None:
     """Shift the last bias so that the network maps `code` very nearly to `kraus`."""
     count, size, _ = network.shape
     spare = 0.01 * gaussian(rng, count - len(kraus), size, size)
     target = np.concatenate([sqrt(2 * count * size) * kraus, spare])  # as large as random G_j are
     with torch.no_grad():
-        network.output.bias += torch.view_as_real(torch.tensor(target) - network.matrices(code)).flatten()
+        network.output.bias.add_(torch.view_as_real(torch.tensor(target) - network.matrices(code)).flatten())

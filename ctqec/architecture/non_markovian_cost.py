@@ -21,12 +21,12 @@ def channel_matrix(kraus: Tensor) -> Tensor:
     pairs = (flat.T @ flat.conj()).view(size, size, size, size)
     return (pairs.real.permute(0, 2, 1, 3) + pairs.imag.permute(0, 2, 3, 1)).reshape(size**2, -1)
 
-# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #24c14bb8
+# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #c0bbb692
 def _rotation(hamiltonians: Tensor, states: Tensor) -> Tensor:
     """−i[H, ·] on real coordinates (trajectory, operator, d²), with one H for each trajectory."""
     x = states.unflatten(-1, hamiltonians.shape[1:])
     real, imaginary = hamiltonians.real[:, None], hamiltonians.imag[:, None]
-    result = x.mT @ real - real @ x.mT
+    result: Tensor = x.mT @ real - real @ x.mT
     return (result + imaginary @ x - x @ imaginary if imaginary.any() else result).flatten(-2)
 
 # %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #3b1cefae
@@ -40,7 +40,7 @@ def _advance(states: Tensor, angles: Tensor, implicit: Tensor) -> Tensor:
     turned = _rotation(angles, (_G - 1) * states + (2 - _G) * stage)
     return (states + turned + (1 - _G) / _G * (stage - pushed)) @ implicit
 
-# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #2523cfb3
+# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #f9bb9b53
 class NonMarkovianCost:
     """The infidelity averaged over [0, `horizon`] and over fields, for H(t) = Σ λ_a(t) `operators`[a]."""
 
@@ -60,7 +60,7 @@ class NonMarkovianCost:
         for angles in torch.tensor(step * fields + 0j).unbind(1):
             states = _advance(states, torch.tensordot(angles, self.operators, 1), implicit)
             fidelities.append((states.mean(0) * probes).sum() / k**2)
-        return 1 - torch.trapezoid(torch.stack(fidelities)) / steps
+        return torch.trapezoid(1 - torch.stack(fidelities)) / steps
 
 # %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #fde132b7
 def draw_fields(

@@ -53,8 +53,8 @@ def intervals(cost: MarkovianCost, kappa: float | None) -> Intervals:
     search = SEARCH_INTERVAL / cost.strength
     return Intervals(search, between if kappa is None else min(between, search))
 
-# %% ../../nbs/3_architecture/07_objectives.ipynb #8543b1e3
-POOL, SCORED = 1024, 256  # trajectories drawn for training, and how many of them a score uses
+# %% ../../nbs/3_architecture/07_objectives.ipynb #f34922a0
+POOL, SCORED = 1024, 256  # trajectories drawn for training, and how many a score uses up to dimension 16
 
 
 class Objective:
@@ -80,7 +80,8 @@ class Objective:
         """The logical rate, the channel's infidelity, or the infidelity averaged up to the horizon."""
         if self.memory is None:
             return (self.kappa or 1.0) * logical_round(design, self._round)[0]
-        return float(self.memory(torch.tensor(design.code), torch.tensor(design.kraus), self.fields[:SCORED]))
+        fields = self.fields[: int(SCORED * min(1, (16 / len(design.code)) ** 2))]
+        return float(self.memory(torch.tensor(design.code), torch.tensor(design.kraus), fields))
 
 
 def _split(

@@ -22,10 +22,10 @@ STEPS, RESTARTS, REPEATS = 1000, 6, 2
 
 Watch = Callable[[int, Callable[[], Design]], object]
 
-# %% ../../nbs/3_architecture/09_training.ipynb #22064be3
+# %% ../../nbs/3_architecture/09_training.ipynb #998b199d
 @dataclass(frozen=True, eq=False)
 class Training:
-    """The best `design`, the cost at each step of the runs that led to it, and whether the search had levelled off.
+    """The best `design`, the cost at each step of the best learner, and whether the search had levelled off.
 
     A step on the Markovian cost is recorded as cost/δt, plus the term of order δt that keeps it from being negative.
     With a horizon T that rate is multiplied by T/2, so that it compares with the mean infidelities that follow it.
@@ -45,7 +45,7 @@ def levelled_off(rates: list[float], strength: float) -> bool:
     change = np.median(rates[end - 2 * width : end - width]) - np.median(rates[end - width : end])
     return bool(abs(change) * 100 / width <= 1e-3 * strength or not strength)
 
-# %% ../../nbs/3_architecture/09_training.ipynb #a7dc8e30
+# %% ../../nbs/3_architecture/09_training.ipynb #1ed98c23
 class Tracker:
     """Follows runs, and remembers the best design at the end of any of them."""
 
@@ -58,13 +58,14 @@ class Tracker:
     ) -> None:
         self.objective, self.dims, self.report, self.watch = objective, dims, report, watch
         self.steps = self.planned = 0
-        self.score, self.history = inf, list[float]()
         self.design: Design | None = None
+        self.history: list[float] = []  # of the best learner, whose score is `learned`
+        self.score = self.learned = inf
 
-    def offer(self, design: Design, history: list[float]) -> float:
+    def offer(self, design: Design) -> float:
         """Score `design`, and keep it if it is the best so far."""
         if (score := self.objective.score(design)) < self.score:
-            self.score, self.design, self.history = score, design, history.copy()
+            self.score, self.design = score, design
         return score
 
     def follow(self, learner: Learner, run: Iterator[float], history: list[float], scale: float = 1) -> float:
@@ -77,7 +78,8 @@ class Tracker:
                 if self.watch:
                     self.watch(self.steps, lambda: learner.design(self.dims))
         finally:
-            score = self.offer(learner.design(self.dims), history)
+            if (score := self.offer(learner.design(self.dims))) < self.learned:
+                self.learned, self.history = score, history
         return score
 
 # %% ../../nbs/3_architecture/09_training.ipynb #2009b90e
@@ -120,7 +122,7 @@ def _carry_out(plan: Plan, tracker: Tracker, learners: Iterator[Learner], rng: n
         tracker.follow(learner, non_markovian_run(learner, objective, plan.last, rng), history)
     return converged
 
-# %% ../../nbs/3_architecture/09_training.ipynb #5984039d
+# %% ../../nbs/3_architecture/09_training.ipynb #273c0e00
 def train(
     noise: Noise,
     *,
@@ -158,7 +160,7 @@ def _best(
     plan: Plan, tracker: Tracker, learners: Iterator[Learner], start: Design | None, rng: np.random.Generator
 ) -> Training:
     if start:
-        tracker.offer(start, [])
+        tracker.offer(start)
     try:
         converged, interrupted = _carry_out(plan, tracker, learners, rng), False
     except KeyboardInterrupt:

@@ -18,11 +18,11 @@ def jump_form(kraus: Array, epsilon: float) -> Array:
     epsilon = real_number(epsilon, "epsilon", high=1)
     return np.concatenate([sqrt(1 - epsilon**2) * np.eye(kraus.shape[1])[None], epsilon * kraus])
 
-# %% ../../nbs/3_architecture/01_weak_channels.ipynb #3ef2bb98
+# %% ../../nbs/3_architecture/01_weak_channels.ipynb #0877d5e8
 def diffusive_form(kraus: Array, epsilon: float) -> Array:
     """The 2L Kraus operators (√((1 − ε²)/L) I ± ε R_j)/√2 of the same weak channel, those with + first."""
     idle, *jumps = jump_form(kraus, epsilon)
-    return np.array([idle / sqrt(len(jumps)) + sign * jump for sign in (1, -1) for jump in jumps]) / sqrt(2)
+    return np.array([(idle / sqrt(len(jumps)) + sign * jump) / sqrt(2) for sign in (1, -1) for jump in jumps])
 
 # %% ../../nbs/3_architecture/01_weak_channels.ipynb #5b0f0d4f
 def measure_and_turn(kraus: Array) -> tuple[Array, Array]:
