@@ -250,3 +250,9 @@ FIELDS = x_and_z(ctqec.ConstantField(1))
 def test_a_bad_request_is_refused(noise, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ctqec.optimize(noise, **{"kappa": 100, **options})
+
+
+@pytest.mark.parametrize("progress", [False, True])
+def test_a_step_may_come_before_any_stage(progress):
+    result = ctqec.optimize_recovery(ctqec.codes.repetition(3).code, bit_flip(), kappa=100, progress=progress)
+    assert result.cost == pytest.approx(rate_of_majority(100))

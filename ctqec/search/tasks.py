@@ -30,7 +30,7 @@ def on_one_thread(function: Callable[[_Item], _Outcome], item: _Item) -> _Outcom
     with _libraries().limit(limits=1, user_api="blas"):
         return function(item)
 
-# %% ../../nbs/4_search/02_tasks.ipynb #4bf985f7
+# %% ../../nbs/4_search/02_tasks.ipynb #e62f44e3
 _BAR: ContextVar[Any] = ContextVar("bar", default=None)
 
 
@@ -39,18 +39,19 @@ def searching(title: str, shown: bool) -> Iterator[None]:
     """The setting of one search: a progress bar if `shown`, and single-threaded linear algebra."""
     shape = title + ": {desc} [{n} steps, {elapsed}]"
     with tqdm(disable=not shown, delay=2, leave=False, bar_format=shape, mininterval=0.5, miniters=0) as bar:
-        token = _BAR.set(bar)
+        token = _BAR.set(bar if shown else None)
         try:
             with _libraries().limit(limits=1, user_api="blas"):
                 yield
         finally:
             _BAR.reset(token)
 
-# %% ../../nbs/4_search/02_tasks.ipynb #893042d7
+# %% ../../nbs/4_search/02_tasks.ipynb #2bb3da15
 def tick(stage: str | None = None) -> None:
     """Count one step of the running search, or name its new `stage`."""
     if (bar := _BAR.get()) is not None:
-        bar.desc = stage or bar.desc
+        if stage:
+            bar.desc = stage
         bar.update(stage is None)
 
 # %% ../../nbs/4_search/02_tasks.ipynb #643fc642
