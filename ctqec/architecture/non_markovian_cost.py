@@ -40,7 +40,7 @@ def _advance(states: Tensor, angles: Tensor, implicit: Tensor) -> Tensor:
     turned = _rotation(angles, (_G - 1) * states + (2 - _G) * stage)
     return (states + turned + (1 - _G) / _G * (stage - pushed)) @ implicit
 
-# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #f9bb9b53
+# %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #a8b76d59
 class NonMarkovianCost:
     """The infidelity averaged over [0, `horizon`] and over fields, for H(t) = Σ λ_a(t) `operators`[a]."""
 
@@ -60,7 +60,7 @@ class NonMarkovianCost:
         for angles in torch.tensor(step * fields + 0j).unbind(1):
             states = _advance(states, torch.tensordot(angles, self.operators, 1), implicit)
             fidelities.append((states.mean(0) * probes).sum() / k**2)
-        return torch.trapezoid(1 - torch.stack(fidelities)) / steps
+        return torch.trapezoid(1 - torch.stack(fidelities), dx=1 / steps)
 
 # %% ../../nbs/3_architecture/06_non_markovian_cost.ipynb #fde132b7
 def draw_fields(
