@@ -38,6 +38,12 @@ def test_bands_are_what_the_legend_calls_them():
     )
 
 
+def test_a_solid_curve_does_not_hide_a_dashed_one():
+    lines = [Line("a", ramp(0.1), "standard"), Line("b", ramp(0.1), "direct")]
+    dashed, solid = draw_curves(figure()[1], lines).lines
+    assert solid.zorder < dashed.zorder
+
+
 def test_zero_is_left_off_a_logarithmic_axis():
     ax = draw_curves(figure()[1], [Line("a", ramp(0.2))], decoded=True)
     np.testing.assert_allclose(ax.lines[0].get_ydata(), [np.nan, 0.025, 0.05, 0.075, 0.1])

@@ -132,7 +132,7 @@ class Line:
             return first.times, values.mean(axis=0), values.std(axis=0, ddof=1)
         return first.times, values[0], first.decoded_stderr if decoded else first.stderr
 
-# %% ../../nbs/1_core/20_plots.ipynb #d35531f6
+# %% ../../nbs/1_core/20_plots.ipynb #ca437b0e
 _ROUNDING = 1e-13
 
 
@@ -144,6 +144,7 @@ def _draw_line(ax: Axes, line: Line, decoded: bool, log: bool) -> None:
     if len(line.seeds) > 1 or spread.any():
         label += f" ({len(line.seeds)} seeds, ± s.d.)" if len(line.seeds) > 1 else " (± s.e.)"
         ax.fill_between(times, mean - spread, mean + spread, color=look["color"], alpha=0.2, linewidth=0)
+    look["zorder"] = 1.9 if look["linestyle"] == "-" else 2  # a solid curve would hide one that it matches
     ax.plot(times, mean, label=label, marker="o" if len(times) == 1 else "", **look)
     ax.update_datalim([(times[0], 1)], updatey=False)  # the axis starts at the first time, drawn or not
 
