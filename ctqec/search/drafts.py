@@ -159,7 +159,7 @@ def patch_cost(
         [back(g) for back, g in zip(backs, [np.array(for_amplitudes), *for_talls], strict=True)],
     )
 
-# %% ../../nbs/4_search/11_drafts.ipynb #776d055a
+# %% ../../nbs/4_search/11_drafts.ipynb #a42cc261
 def split(stacks: Sequence[Array]) -> list[Array]:
     """The amplitudes, then the isometries."""
     amplitudes = np.array([[np.linalg.norm(stack) / np.sqrt(stack.shape[1])] for stack in stacks])
@@ -173,15 +173,33 @@ def joined(matrices: Sequence[Array]) -> list[Array]:
         (a * tall).reshape(-1, *[tall.shape[1]] * 2) for a, tall in zip(amplitudes[:, 0], talls, strict=True)
     ]
 
+# %% ../../nbs/4_search/11_drafts.ipynb #c32442b3
+def _caution(code: Array, table: Array) -> Array:
+    values, vectors = np.linalg.eigh(traced((code @ dagger(code))[None], table)[0])
+    return np.asarray(vectors / np.sqrt(1 + 50 * values / values[-1]) @ dagger(vectors))
+
 
 def improve_kraus(
     setting: Setting, steps: int, draft: Draft, tolerance: float, stiffness: float = 1.0
 ) -> Draft:
     """Descend on the code and on every patch's Kraus operators."""
     average = Average(setting.generators, setting.kappa, setting.horizon, setting.efficiency)
-    cost = partial(patch_cost, setting, average)
-    descent, code = move(setting, cost, draft.code, split(draft.stacks), steps, tolerance, stiffness)
-    return draft.after(descent, code)._replace(stacks=joined(descent.point[1:]))
+    origins, scales = (
+        split(draft.stacks),
+        [np.eye(1), *(_caution(draft.code, table) for table in setting.tables)],
+    )
+
+    def shifted(shifts: Sequence[Array]) -> list[Array]:
+        return [origin + shift @ scale for origin, shift, scale in zip(origins, shifts, scales, strict=True)]
+
+    def cost(code: Array, *shifts: Array) -> tuple[float, Array, list[Array]]:
+        value, for_code, gradients = patch_cost(setting, average, code, *shifted(shifts))
+        return value, for_code, [gradient @ scale for gradient, scale in zip(gradients, scales, strict=True)]
+
+    descent, code = move(
+        setting, cost, draft.code, [0 * origin for origin in origins], steps, tolerance, stiffness
+    )
+    return draft.after(descent, code)._replace(stacks=joined(shifted(descent.point[1:])))
 
 # %% ../../nbs/4_search/11_drafts.ipynb #59cb0443
 def kraus_count(table: Array, code: Array) -> int:
@@ -244,7 +262,7 @@ def _warm_up(setting: Setting) -> list[tuple[float, float]]:
     rising = np.geomspace(slow, setting.kappa, ceil(log10(setting.kappa / slow)), endpoint=False)
     return [(slow, 100), *((kappa, 1) for kappa in rising)]
 
-# %% ../../nbs/4_search/11_drafts.ipynb #61b24f05
+# %% ../../nbs/4_search/11_drafts.ipynb #3fc01b15
 class Plan(NamedTuple):
     """How hard to search: random starts, the evaluations of a last descent, and where to run them."""
 
@@ -260,7 +278,7 @@ class Plan(NamedTuple):
 def race(setting: Setting, drafts: list[Draft], plan: Plan, stage: str) -> Draft:
     """The best of `drafts` once developed; after an interrupt, the best so far, marked as such."""
     slow = setting.is_costly if drafts[0].stacks else setting.size > MAX_SIZE
-    fine = 2e-3 if slow else 3e-4
+    fine = 1e-3 if slow else 3e-4
     for steps, tolerance, kept in ((plan.trial, 3e-3, 1 if slow else 2), (plan.steps, fine, 1)):
         done, interrupted = run_tasks(
             partial(develop, setting, steps, tolerance), drafts, plan.executor, stage

@@ -139,15 +139,15 @@ def plain_search(
         elif freed.interrupted:
             raise KeyboardInterrupt
 
-# %% ../../nbs/4_search/13_local.ipynb #5b126345
+# %% ../../nbs/4_search/13_local.ipynb #ea4521de
 def _taken_over(setting: Setting, rng: np.random.Generator, seeds: Sequence[Design]) -> Iterator[Draft]:
-    cold = setting.efficiency < 1
     for seed in seeds:
+        cold = (
+            setting.efficiency < 1 and "efficiency" not in seed.info
+        )  # else its Kraus operators were chosen with care
         if (stacks := by_patch(setting, seed)) is not None:
             stacks = [gentlest(stack) if cold and len(stack) else stack for stack in stacks]
             yield shaken(setting, rng, Draft(_words(seed), stacks, cold=cold))
-            if cold and seed.info.get("efficiency", 1) < 1:  # its Kraus operators were chosen with care
-                yield shaken(setting, rng, Draft(_words(seed), by_patch(setting, seed) or ()))
 
 
 def constrained_search(
@@ -167,8 +167,10 @@ def constrained_search(
             shaken(setting, rng, lifted(setting, home, states, draft, 0.003)) for home, draft in parts[:2]
         ]
     drafts += _taken_over(setting, rng, seeds)
-    drafts += [random_draft(setting, rng, known[i % len(seeds)]) for i in range(plan.restarts)]
-    yield race(setting, [*drafts, random_draft(setting, rng, idle)], plan, "recovery")
+    drafts += [
+        random_draft(setting, rng, known[-1 if i % 4 == 3 else i % len(seeds)]) for i in range(plan.restarts)
+    ]
+    yield race(setting, drafts, plan, "recovery")
 
 # %% ../../nbs/4_search/13_local.ipynb #e64e208d
 def finalists(

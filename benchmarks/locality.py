@@ -1,0 +1,69 @@
+"""How long the search for a local recovery takes, and whether one patch of all sites is no constraint."""
+
+import time
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import ctqec
+from ctqec.core.dynamics import mean_infidelity
+from ctqec.examples.models import damping_dephasing
+from ctqec.search.drafts import Plan, Setting, race, random_draft
+from ctqec.search.local import finished_design
+from ctqec.search.tasks import searching
+
+KAPPA, HORIZON = 100.0, 1.0
+
+
+def row(label: str, cost: float, unconstrained: float, seconds: float) -> str:
+    return f"| {label} | {cost:.5f} | {cost / unconstrained:.3f} | {seconds:.0f} s |"
+
+
+def searched(**options: Any) -> tuple[ctqec.Result, float]:
+    """A search with default arguments, and its processor time."""
+    begin = time.process_time()
+    result = ctqec.optimize(damping_dephasing(), kappa=KAPPA, horizon=HORIZON, progress=False, **options)
+    return result, time.process_time() - begin
+
+
+def from_random_kraus(design: ctqec.Design) -> tuple[float, float]:
+    """The cost that the descent for patches reaches on one patch of all sites, and its processor time."""
+    noise, begin = damping_dephasing(), time.process_time()
+    setting = Setting([noise._generator], noise.dims, KAPPA, HORIZON, 1, [tuple(range(5))], np.eye(32))
+    with searching("benchmark", False):
+        start = random_draft(setting, np.random.default_rng(0), design.code)
+        found = finished_design(setting, race(setting, [start], Plan(1, 4000), "recovery"))
+    return mean_infidelity(found, noise, HORIZON, kappa=KAPPA), time.process_time() - begin
+
+
+def measure() -> str:
+    """The Markdown section of this benchmark."""
+    plain, seconds = searched()
+    rows = [row("No constraint", plain.cost, plain.cost, seconds)]
+    for label, size in (("Patches of three", 3), ("One patch of all sites", 5)):
+        result, seconds = searched(patches=ctqec.patches(pairwise(range(5)), size))
+        rows.append(
+            row(label + ("" if result.converged else " (not converged)"), result.cost, plain.cost, seconds)
+        )
+    cost, seconds = from_random_kraus(plain.design)
+    rows.append(row("One patch of all sites, from random Kraus operators", cost, plain.cost, seconds))
+    return "\n".join(
+        [
+            "## Local recoveries",
+            "",
+            "Damping and dephasing on a line of 5 qubits, at κ = 100γ and `horizon=1`, with default arguments.",
+            "Times are processor times on one thread; the target for patches of three is 3 minutes.",
+            "`optimize` treats one patch of all sites as no constraint. The last row is the independent check:",
+            "it gives the unconstrained code a random recovery and descends as for any other patch.",
+            "",
+            "| Recovery | Mean infidelity | Ratio to unconstrained | Time |",
+            "|---|---|---|---|",
+            *rows,
+            "",
+        ]
+    )
+
+
+if __name__ == "__main__":
+    print(measure())
