@@ -45,14 +45,14 @@ class QuickEntry(Entry):
         means = np.tensordot(weights / 2, [[curve.infidelity, curve.decoded] for curve in curves], 1)
         return Line(self.label, Curve(times, *means), self.role, self.variant)
 
-# %% ../../nbs/5_examples/05_sliders.ipynb #bf6269a9
+# %% ../../nbs/5_examples/05_sliders.ipynb #46a38b42
 def example_widget(study: Study) -> ipywidgets.VBox:
     """The study's panel with live controls, a decoded switch and a button that retrains."""
     shown = [QuickEntry(e.label, designs_of(e)[0], e.noise, e.role, e.variant) for e in entries(study)]
 
     def retrain(*, kappa: float, gamma: float, **shape: Any) -> list[Entry]:
         design = study.search("direct", 0, kappa=kappa, gamma=gamma, **shape).design
-        label = f"Direct, retrained at κ = {kappa:.3g}, γ = {gamma:.3g}"
+        label = f"Retrained at κ = {kappa:.5g}, γ = {gamma:.3g}"
         return [*shown, QuickEntry(label, design, study.example.noise, "direct", 1)]
 
     widget = comparison(
