@@ -9,16 +9,17 @@ import ctqec
 from benchmarks.report import duration, section, typical, verdict
 from ctqec.examples import models
 
+JUMPS = models.damping_dephasing().jumps
 TIMES, AGREEMENT = np.linspace(0, 1, 101), 1e-6
 
 
 def ours(design: ctqec.Design, kappa: float) -> Any:
-    return ctqec.evolve(design, models.damping_dephasing(), TIMES, kappa=kappa, progress=False).infidelity
+    return ctqec.evolve(design, ctqec.Lindblad(JUMPS), TIMES, kappa=kappa, progress=False).infidelity
 
 
 def theirs(design: ctqec.Design, storage: str, tolerance: float) -> Any:
     """The infidelity of a code state entangled with a reference qubit."""
-    jumps = [*models.damping_dephasing().jumps, *(10 * design.kraus)]
+    jumps = [*JUMPS, *(10 * design.kraus)]
     collapse = [qutip.Qobj(np.kron(jump, np.eye(2))).to(storage) for jump in jumps]
     start = qutip.Qobj(design.code.reshape(-1, 1) / np.sqrt(2)).proj()
     options = {"matrix_form": True, "rtol": tolerance, "atol": tolerance / 100, "nsteps": 10**6}
@@ -56,9 +57,9 @@ def row(name: str, design: ctqec.Design, target: float) -> list[str]:
 def measure() -> str:
     noise = models.damping_dephasing()
     direct = ctqec.optimize(noise, kappa=100).design
-    general = ctqec.optimize(noise, kappa=100, method="paper").design
+    general = ctqec.optimize(noise, kappa=100, method="paper", progress=False).design
     method = f"""
-        The curve of Fig. 5b at 101 times, set-up included on both sides. QuTiP {qutip.__version__} runs
+        The curve of Fig. 5b at 101 times, from the same NumPy arrays on both sides. QuTiP {qutip.__version__} runs
         `mesolve` in matrix form, with the faster of sparse and dense operators, and the loosest tolerance (a
         power of ten) at which the curves agree to {AGREEMENT:g}. The general recovery is one trained by the
         paper's method.

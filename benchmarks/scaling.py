@@ -8,12 +8,12 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from ctqec.search.scaling import QUBITS, decay_and_dephasing
 
 import ctqec
 from benchmarks.report import duration, section, timed, verdict
 from ctqec import optimize
 from ctqec.core.results import save_result
+from ctqec.search.scaling import QUBITS, decay_and_dephasing
 
 DESIGNS = Path(__file__).parents[1] / "figures" / "designs"
 

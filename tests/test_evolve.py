@@ -37,7 +37,9 @@ def padded_repetition(spectators, *, decodes):
 
 
 @pytest.mark.parametrize("kappa", [0, 0.1, 1, 100, 1e4, 1e6])
-@pytest.mark.parametrize(("spectators", "decodes"), [(0, True), (4, True), (1, False), (2, False), (3, False)])
+@pytest.mark.parametrize(
+    ("spectators", "decodes"), [(0, True), (4, True), (1, False), (2, False), (3, False)]
+)
 def test_closed_form_at_any_kappa_by_every_solver(kappa, spectators, decodes):
     noise = ctqec.Lindblad(on_each(X, 3 + spectators)[:3])
     times = [1e-7, 0.01, 1, 30]
@@ -97,8 +99,13 @@ def test_results_depend_neither_on_the_logical_basis_nor_on_the_unit_of_time(see
     design, noise = random_design(rng, (2, 4), 3, decodes=bool(seed % 2)), random_noise(rng, (2, 4))
     turned = ctqec.Design(design.code @ random_isometry(rng, 3, 3), design.kraus)
     faster = ctqec.Lindblad(1e3 * noise.jumps, hamiltonian=1e6 * noise.hamiltonian)
-    first, second = ctqec.evolve(design, noise, TIMES, kappa=7), ctqec.evolve(turned, faster, TIMES / 1e6, kappa=7e6)
-    np.testing.assert_allclose([first.infidelity, first.decoded], [second.infidelity, second.decoded], atol=1e-10)
+    first, second = (
+        ctqec.evolve(design, noise, TIMES, kappa=7),
+        ctqec.evolve(turned, faster, TIMES / 1e6, kappa=7e6),
+    )
+    np.testing.assert_allclose(
+        [first.infidelity, first.decoded], [second.infidelity, second.decoded], atol=1e-10
+    )
     rate = ctqec.logical_rate(design, noise, kappa=7)
     assert ctqec.logical_rate(turned, faster, kappa=7e6) == pytest.approx(1e6 * rate, rel=1e-10)
 
@@ -116,7 +123,9 @@ def test_a_large_system_builds_no_dense_superoperator():
 @pytest.mark.parametrize("kappa", [100, 1e4, 1e6, 1e8])
 def test_the_rate_keeps_its_digits_at_large_kappa(kappa):
     exact = 6 * kappa / ((kappa + 2) * (kappa + 6))
-    assert ctqec.logical_rate(codes.repetition(3), bit_flip(), kappa=kappa) == pytest.approx(exact, rel=1e-15 * kappa * 10)
+    assert ctqec.logical_rate(codes.repetition(3), bit_flip(), kappa=kappa) == pytest.approx(
+        exact, rel=1e-15 * kappa * 10
+    )
 
 
 @pytest.mark.parametrize("field", [0.1, 300])
@@ -132,7 +141,9 @@ def test_iterated_and_factored_rounds_agree_with_their_definition(field):
         (rounds._iterated(generator, 10), change),
         (rounds._iterated(generator.adjoint, 10), dagger(change)),
     ]:
-        np.testing.assert_allclose(apply(states).reshape(2, -1), states.reshape(2, -1) @ expected.T, atol=1e-11)
+        np.testing.assert_allclose(
+            apply(states).reshape(2, -1), states.reshape(2, -1) @ expected.T, atol=1e-11
+        )
 
 
 @pytest.mark.parametrize(
@@ -150,7 +161,10 @@ def test_the_rate_warns_outside_its_domain(design, noise, kappa, reason):
 
 @pytest.mark.parametrize("gauge", [1, 2])
 def test_channel_infidelity_is_the_sum_over_kraus_operators(gauge):
-    design, channel = random_design(np.random.default_rng(4), (2,) * 4, 2, gauge, decodes=False), discrete_damping()
+    design, channel = (
+        random_design(np.random.default_rng(4), (2,) * 4, 2, gauge, decodes=False),
+        discrete_damping(),
+    )
     logical = np.einsum("jad,edf,fb->jeab", design.decoder, channel.kraus, design.code, optimize=True)
     traces = np.einsum("nagah->ngh", logical.reshape(-1, 2, gauge, 2, gauge))
     expected = 1 - np.sum(np.abs(traces) ** 2) / (4 * gauge)

@@ -13,7 +13,13 @@ from ctqec.core.operators import X, Z, pauli
 
 @pytest.mark.parametrize(
     ("dims", "gauge", "decodes", "kappa"),
-    [((2, 3), 1, True, 200), ((2, 3), 1, False, 40), ((8,), 2, True, 10), ((3,), 1, True, 0), ((33,), 1, False, 3)],
+    [
+        ((2, 3), 1, True, 200),
+        ((2, 3), 1, False, 40),
+        ((8,), 2, True, 10),
+        ((3,), 1, True, 0),
+        ((33,), 1, False, 3),
+    ],
 )
 def test_a_record_matches_qutip(dims, gauge, decodes, kappa):
     import qutip
@@ -22,10 +28,14 @@ def test_a_record_matches_qutip(dims, gauge, decodes, kappa):
     design, background = random_design(rng, dims, 2, gauge, decodes=decodes), random_noise(rng, dims)
     terms = [random_hermitian(rng, len(design.code)) for _ in range(2)]
     samples, values = np.array([-1, 0.1, 0.13, 0.3, 0.6]), rng.normal(size=(1, 5, 2))
-    noise = ctqec.RandomHamiltonian(terms, ctqec.SampledField(samples, values), dims=dims, background=background)
+    noise = ctqec.RandomHamiltonian(
+        terms, ctqec.SampledField(samples, values), dims=dims, background=background
+    )
     held = [qutip.coefficient(values[0, :, a], tlist=samples, order=0) for a in range(2)]
     times, fields = [0.12, 0.5], zip(terms, held, strict=True)
-    expected = qutip_curves(design, background.jumps, background.hamiltonian, times, kappa, fields, max_step=0.01)
+    expected = qutip_curves(
+        design, background.jumps, background.hamiltonian, times, kappa, fields, max_step=0.01
+    )
     curve = ctqec.evolve(design, noise, times, kappa=kappa)
     np.testing.assert_allclose([curve.infidelity, curve.decoded], expected, rtol=0, atol=1e-6)
 
@@ -54,7 +64,9 @@ def test_short_pulses_follow_campbells_theorem():
     assert abs(curve.infidelity[0] - (1 - np.exp(2 * (np.sin(1) - 1))) / 2) < 3 * curve.stderr[0] < 0.02
 
 
-@pytest.mark.parametrize("field", [ctqec.Pulses(3, 2, 0.3), ctqec.OneOverF(1, 0.1, 10), ctqec.ConstantField(1)])
+@pytest.mark.parametrize(
+    "field", [ctqec.Pulses(3, 2, 0.3), ctqec.OneOverF(1, 0.1, 10), ctqec.ConstantField(1)]
+)
 def test_curves_depend_on_the_seed_and_not_on_the_grid(field):
     noise = ctqec.RandomHamiltonian([pauli("XII"), pauli("IXX")], field)
 

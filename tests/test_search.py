@@ -1,5 +1,7 @@
 """`optimize` with the direct method."""
 
+import warnings
+
 import numpy as np
 import pytest
 from models import (
@@ -16,8 +18,10 @@ from models import (
 )
 
 import ctqec
+from ctqec.core.dynamics import mean_infidelity
 from ctqec.core.operators import LOWER, X, Y, Z, dagger, embed, pauli
 from ctqec.search import descent, direct
+from ctqec.search import optimize as front
 from ctqec.search.starts import Problem
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -256,3 +260,47 @@ def test_a_bad_request_is_refused(noise, options, message):
 def test_a_step_may_come_before_any_stage(progress):
     result = ctqec.optimize_recovery(ctqec.codes.repetition(3).code, bit_flip(), kappa=100, progress=progress)
     assert result.cost == pytest.approx(rate_of_majority(100))
+
+
+def test_a_start_never_comes_back_worse():
+    best = ctqec.optimize(qutrits(), kappa=100)
+    general = ctqec.Design(
+        best.design.code, [*np.sqrt(0.999) * best.design.kraus, np.sqrt(0.001) * np.eye(9)]
+    )
+    for start in (best.design, general):
+        with pytest.warns(UserWarning, match="before it converged"):
+            result = ctqec.optimize(qutrits(), kappa=100, start=start, steps=1)
+        assert result.bound <= result.cost <= ctqec.logical_rate(start, qutrits(), kappa=100)
+
+
+def test_restarts_look_beyond_a_bad_start_with_a_horizon():
+    poor = ctqec.codes.stabilizer(["XXI", "IXX"])
+    result = ctqec.optimize(bit_flip(), kappa=100, horizon=1, start=poor, restarts=2)
+    assert result.cost < 0.054
+
+
+@pytest.mark.parametrize(("late", "options"), [("mean_infidelity", {"horizon": 1}), ("best_decoder", {})])
+def test_an_interrupt_after_the_search_loses_nothing(monkeypatch, late, options):
+    real, calls = getattr(front, late), []
+
+    def once(*args, **keywords):
+        calls.append(None)
+        if len(calls) == 1:
+            raise KeyboardInterrupt
+        return real(*args, **keywords)
+
+    monkeypatch.setattr(front, late, once)
+    with warnings.catch_warnings(action="ignore"):
+        assert ctqec.optimize(bit_flip(), kappa=100, restarts=1, **options).cost < 0.056
+    assert len(calls) == 2
+
+
+def test_every_record_counts():
+    """The field is zero in the first 256 records, so only the later ones tell the search what to protect."""
+    values = np.zeros((320, 1, 3))
+    values[256:] = np.random.default_rng(0).normal(size=(64, 1, 3))
+    noise = ctqec.RandomHamiltonian(on_each(X, 3), ctqec.SampledField([0], values))
+    result = ctqec.optimize(noise, kappa=100, horizon=1, restarts=2)
+    known = mean_infidelity(ctqec.codes.repetition(3), noise, 1, kappa=100)
+    assert result.cost == pytest.approx(mean_infidelity(result.design, noise, 1, kappa=100))
+    assert known / 10 < result.cost < 1.1 * known

@@ -127,3 +127,12 @@ def test_a_bad_sweep_is_refused(search, values, message, tmp_path):
     with pytest.raises(TypeError, match=message):
         ctqec.sweep(search, values, folder=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_in_the_home_directory_resumes(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    for _ in range(2):
+        ctqec.sweep(recording(calls := []), [100], folder="~/runs")
+    assert calls == []
+    assert len(list((tmp_path / "runs").iterdir())) == 1

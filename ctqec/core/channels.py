@@ -56,7 +56,7 @@ def multiply(matrix: Any, states: Array) -> Array:
     product = (matrix @ columns.view(float)).view(complex) if real else matrix @ columns
     return np.ascontiguousarray(product.T).reshape(states.shape)
 
-# %% ../../nbs/1_core/03_channels.ipynb #9ca38d66
+# %% ../../nbs/1_core/03_channels.ipynb #9e19b907
 class Superoperator:
     """The map ρ → Kρ + ρK† + Σ A ρ A†, with `drift` K and `operators` A."""
 
@@ -94,7 +94,7 @@ class Superoperator:
         """The sparse d² × d² matrix on rows laid end to end; real if it can be."""
         if not self.is_sparse and self.size <= 64:
             return sparse.csr_array(self.dense_matrix())
-        one = sparse.eye_array(self.size)
+        one = sparse.eye_array(self.size, format="csr")
         pairs = [(self.drift, one), (one, self.drift), *((a, a) for a in self.operators)]
         return _real_if_possible(_sum_of_products(pairs, self.size))
 
@@ -139,7 +139,7 @@ class Superoperator:
             return np.ascontiguousarray((self.matrix @ vectors.T).T)
         return to_real(self(from_real(vectors)))
 
-# %% ../../nbs/1_core/03_channels.ipynb #05ee021f
+# %% ../../nbs/1_core/03_channels.ipynb #687a1a80
 def _left(matrix: Any, states: Array) -> Array:
     return np.array([matrix @ state for state in states]) if sparse.issparse(matrix) else matrix @ states
 
@@ -148,13 +148,22 @@ def _right(states: Array, matrix: Any) -> Array:
     return np.asarray(states.reshape(-1, states.shape[-1]) @ matrix.conj().T).reshape(states.shape)
 
 
+def _entries(matrix: Sparse) -> tuple[Array, Array, Array]:
+    """The rows, columns and values of the stored entries."""
+    return (
+        np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr)),
+        matrix.indices,
+        matrix.data,
+    )
+
+
 def _sum_of_products(pairs: Sequence[tuple[Any, Any]], size: int) -> Sparse:
     """Σ left ⊗ conj(right), assembled in one pass: on small systems `sparse.kron` is mostly overhead."""
     values, rows, columns = [], [], []
-    for left, right in ((first.tocoo(), second.tocoo()) for first, second in pairs):
-        values.append(np.outer(left.data, right.data.conj()).ravel())
-        rows.append(np.add.outer(size * left.row, right.row).ravel())
-        columns.append(np.add.outer(size * left.col, right.col).ravel())
+    for left, right in (map(_entries, pair) for pair in pairs):
+        rows.append(np.add.outer(size * left[0], right[0]).ravel())
+        columns.append(np.add.outer(size * left[1], right[1]).ravel())
+        values.append(np.outer(left[2], right[2].conj()).ravel())
     places = (np.concatenate(rows), np.concatenate(columns))
     total = sparse.csr_array((np.concatenate(values), places), shape=(size**2, size**2))
     total.eliminate_zeros()
@@ -167,5 +176,9 @@ def _real_if_possible(matrix: Sparse) -> Sparse:
 
 def norm_bound(matrix: Any) -> float:
     """An upper bound on the largest singular value, exact for Pauli strings and ladder operators."""
-    size = abs(matrix)
-    return float(np.sqrt(min(size.sum(0).max() * size.sum(1).max(), (size**2).sum())))
+    rows, columns, values = _entries(
+        matrix if isinstance(matrix, sparse.csr_array) else sparse.csr_array(matrix)
+    )
+    size = np.abs(values)
+    widest, tallest = (np.bincount(places, size, 1).max() for places in (rows, columns))
+    return float(np.sqrt(min(widest * tallest, size @ size)))

@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'progress_bar', 'evolve', 'mean_infidelity']
 
-# %% ../../nbs/1_core/15_dynamics.ipynb #ac1a83d9
+# %% ../../nbs/1_core/15_dynamics.ipynb #1cef9c54
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -50,12 +51,13 @@ def _integrated(noise: RandomHamiltonian, amplitude: float, recovery: Recovery, 
         raise ValueError("the field turns the state too many times to average over it: shorten the times")
     return np.asarray(mean.estimate)
 
-# %% ../../nbs/1_core/15_dynamics.ipynb #e67ccc8a
+# %% ../../nbs/1_core/15_dynamics.ipynb #a63515b3
 def _ensemble_size(noise: RandomHamiltonian, trajectories: int | None) -> int:
     records = [len(field.values) for field in noise._sources if isinstance(field, SampledField)]
     if len(records) == len(noise._sources):
         return min(max(records), trajectories or max(records))
-    return whole_number(trajectories or max([TRAJECTORIES, *records]), "trajectories", low=2)
+    each = max(records, default=1)  # by default, records beside drawn fields are used equally often
+    return whole_number(trajectories or ceil(TRAJECTORIES / each) * each, "trajectories", low=2)
 
 # %% ../../nbs/1_core/15_dynamics.ipynb #9c0bc2f8
 @contextmanager
@@ -65,7 +67,7 @@ def progress_bar(title: str, shown: bool) -> Iterator[Callable[[float], None]]:
     with tqdm(total=1000, desc=title, disable=not shown, delay=3, leave=False, bar_format=shape) as bar:
         yield lambda fraction: bar.update(round(1000 * fraction) - bar.n)
 
-# %% ../../nbs/1_core/15_dynamics.ipynb #1252ee68
+# %% ../../nbs/1_core/15_dynamics.ipynb #8514bc58
 def evolve(
     design: Design,
     noise: Lindblad | RandomHamiltonian,
@@ -83,7 +85,7 @@ def evolve(
 
     A `RandomHamiltonian` is averaged over `trajectories` fields drawn with `seed` (by default 1000, or every
     record of a `SampledField`), and the curve carries the standard error. One that has a single constant
-    random number is averaged exactly instead.
+    random number is averaged by quadrature instead.
 
     With R_j = M_j − iF_j, a detector of `efficiency` η < 1 adds κ (1 − η)/η Σ D[F_j].
     `progress` shows a bar when the work takes more than a few seconds.

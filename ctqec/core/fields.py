@@ -40,7 +40,7 @@ class Field:
         """
         return inf
 
-# %% ../../nbs/1_core/04_fields.ipynb #f1e59a7d
+# %% ../../nbs/1_core/04_fields.ipynb #d88a1031
 @dataclass(frozen=True)
 class Pulses(Field):
     """Poisson pulses: λ(t) = Σ ε_K exp(−(t − t_K)/lifetime) over the arrivals t_K in [0, t].
@@ -66,7 +66,9 @@ class Pulses(Field):
 
     def _draw(self, rng: np.random.Generator, batch: range, operators: int, horizon: float) -> Paths:
         shape = (len(batch), operators)
-        check_memory(32 * np.prod(shape) * self.rate * horizon, "the pulses of this rate and time span")
+        check_memory(
+            16 * batch.stop * operators * self.rate * horizon, "the pulses of this rate, span and ensemble"
+        )
         arrivals, heights = [np.zeros(shape)], [np.zeros(shape)]
         while self.rate and arrivals[-1].min() <= horizon:
             arrivals.append(arrivals[-1] + rng.exponential(1 / self.rate, shape))

@@ -15,7 +15,7 @@ from .operators import Array
 
 Map = Callable[[Array], Array]  # acts on each row
 
-# %% ../../nbs/1_core/12_krylov.ipynb #b3e6459b
+# %% ../../nbs/1_core/12_krylov.ipynb #43d65679
 class KrylovSpace:
     """An orthonormal basis of the span of `seeds`, `apply(seeds)`, … and the projection of `apply` on it."""
 
@@ -24,7 +24,7 @@ class KrylovSpace:
         least = min(6 * count, length)
         check_memory(8 * least * (length + 4 * least), "a curve of this logical and physical dimension")
         wanted = min(blocks * count, MAX_BYTES // (12 * length), 2000)
-        capacity = min(max(wanted, least), length)
+        capacity = self.capacity = min(max(wanted, least), length)
         self._apply, self._basis = apply, np.empty((capacity, length))
         self._projection = np.zeros((capacity, capacity))
         self._filled = self.size = 0  # vectors found; those whose image is known too
@@ -78,7 +78,7 @@ class Solution(NamedTuple):
     change: Array
     settled: Array
 
-# %% ../../nbs/1_core/12_krylov.ipynb #a804c192
+# %% ../../nbs/1_core/12_krylov.ipynb #34099f23
 def solve(
     space: KrylovSpace,
     generator: Callable[[KrylovSpace], Array],
@@ -88,8 +88,11 @@ def solve(
 ) -> Solution:
     """Evolve the rows of `start` under the small matrix `generator(space)`; `floor` is the rounding error."""
     previous, blocks = None, 0
+    first, least = (
+        (6, 2) if space.capacity >= 24 * len(start) else (4, 1)
+    )  # blocks to add before each comparison
     while True:
-        for _ in range(more := 4 if previous is None else max(1, blocks // 4)):
+        for _ in range(more := first if previous is None else max(least, blocks // 4)):
             space.grow()
         blocks += more
         with np.errstate(all="ignore"):  # a space that is still too small may be unstable

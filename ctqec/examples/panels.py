@@ -67,7 +67,7 @@ EXAMPLES = {
 }
 METHODS = {"paper": "Paper's method, reproduced", "direct": "Direct method, our addition"}
 
-# %% ../../nbs/5_examples/04_panels.ipynb #a5c9fcd4
+# %% ../../nbs/5_examples/04_panels.ipynb #76468aad
 class Study:
     """The example `name` and its designs, at the absolute rates `kappa` and `gamma` or those of the settings."""
 
@@ -81,7 +81,12 @@ class Study:
         self.ratio, self.span = self.kappa / self.gamma, self.settings.number("span")
         self.shape = {key: self.settings.number(key) for key in self.example.shape}
         # What the text says of a trained design holds, and is asserted, for full training at these values.
-        self.as_described = run.profile == "full" and (self.kappa, self.gamma, self.span) == (100, 1, 1)
+        described = {"span": "1", "amplitude": "2", "lifetime": "1", "trajectories": "192"}
+        described |= {
+            f"{m}_{key}": text for m in METHODS for key, text in (("steps", "auto"), ("seeds", "0, 1, 2"))
+        }
+        unchanged = all(self.settings.text(key) == text for key, text in described.items())
+        self.as_described = unchanged and (self.kappa, self.gamma) == (100, 1)
 
     def search(self, method: str, seed: int, *, kappa: float, gamma: float, **shape: Any) -> Result:
         """One search on this example's noise."""

@@ -21,7 +21,7 @@ from .fidelity import choi, disturbance, infidelity
 from .starts import Candidate, Problem, explore_code, refine
 from .tasks import run_tasks
 
-# %% ../../nbs/4_search/07_direct.ipynb #00c73e19
+# %% ../../nbs/4_search/07_direct.ipynb #3405dac6
 class Plan(NamedTuple):
     """The default number of random starts, for each heat the share that runs and its steps, and the fewest that run."""
 
@@ -39,7 +39,9 @@ def plan(problem: Problem) -> Plan:
         return Plan(16, ((1 / 2, 30), (1 / 4, 200), (1 / 8, 1000)))
     if size <= 128:
         return Plan(8, ((1 / 2, 30), (1 / 8, 500)))
-    return Plan(3, ((1 / 2, 15), (0, 300))) if size <= 256 else Plan(0, ((1 / 2, 150),))
+    return (
+        Plan(3, ((1 / 2, 15), (0, 300))) if size <= 256 else Plan(0, ((1 / 2, 300 if size <= 512 else 150),))
+    )
 
 # %% ../../nbs/4_search/07_direct.ipynb #f3cc51d4
 @dataclass
@@ -218,10 +220,10 @@ def find(search: Search, problem: Problem) -> Candidate:
     best = race(search, problem, codes + _random_codes(search, problem, count, 0), carried + smaller)[0]
     return calmest(search, problem, best) if count > 1 and problem.size * problem.k <= 128 else best
 
-# %% ../../nbs/4_search/07_direct.ipynb #aef4b3ee
-def improve(search: Search, problem: Problem, codes: Sequence[Array]) -> Candidate:
-    """The best candidate from the given codes, their neighbours, and as many random starts as were asked for."""
+# %% ../../nbs/4_search/07_direct.ipynb #5b7d3e2b
+def improve(search: Search, problem: Problem, given: Sequence[Candidate]) -> Candidate:
+    """The best candidate from the given ones, their neighbours, and as many random starts as were asked for."""
     rngs = np.random.default_rng(search.seed).spawn(3 if problem.size <= 128 else 1)
-    nearby = [kicked(problem, code, rng) for code in codes for rng in rngs]
+    nearby = [kicked(problem, candidate.code, rng) for candidate in given for rng in rngs]
     fresh = _random_codes(search, problem, search.restarts or 0, 0)
-    return race(search, problem, nearby + fresh, [Candidate(code) for code in codes])[0]
+    return race(search, problem, nearby + fresh, given)[0]

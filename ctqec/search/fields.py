@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['split_fields', 'as_jumps', 'Frozen', 'frozen_cost', 'freeze', 'guided_cost', 'settle', 'warm_up', 'find_for_fields']
 
-# %% ../../nbs/4_search/08_fields.ipynb #2b5a0313
+# %% ../../nbs/4_search/08_fields.ipynb #db722e15
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, prod
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.fields import SampledField
 from ..core.noise import Lindblad, RandomHamiltonian
 from ..core.operators import Array, dagger, hermitian_basis
 from ..core.rounds import Round, one_round
@@ -20,22 +21,23 @@ from .direct import Search, ranked
 from .fidelity import choi, code_gradient, regroup
 from .starts import Candidate, Problem, explore_code, refine
 
-# %% ../../nbs/4_search/08_fields.ipynb #fc0308e2
+# %% ../../nbs/4_search/08_fields.ipynb #e6f5bde0
 def split_fields(
     noise: RandomHamiltonian, horizon: float, tau: float, count: int, seed: int
 ) -> tuple[Array, Array]:
     """Frozen fields (count, operator), and the rate matrix of what they leave out."""
     rng, window = np.random.default_rng(seed), min(max(horizon / 4, tau), horizon)
     tau, slow, fast = min(tau, window), [], []
-    for paths in noise._batches(count, horizon, [seed, 1]):
+    drawn = max([count, *(len(field.values) for field in noise._sources if isinstance(field, SampledField))])
+    for paths in noise._batches(drawn, horizon, [seed, 1]):
         begins = rng.uniform(0, horizon - window, 4)
         for part, begin in enumerate(begins):  # each quarter of a batch is seen at a time of its own
             mean = (paths.integral(begin + window) - paths.integral(begin))[part::4] / window
             slow.append(mean)
             for t in begin + rng.uniform(0, window - tau, 8):
                 fast.append((paths.integral(t + tau) - paths.integral(t))[part::4] / tau - mean)
-    rest = np.vstack(fast)
-    return np.vstack(slow), tau * rest.T @ rest / len(rest)
+    rest, chosen = np.vstack(fast), slice(None) if drawn == count else rng.choice(drawn, count, replace=False)
+    return np.vstack(slow)[chosen], tau * rest.T @ rest / len(rest)
 
 # %% ../../nbs/4_search/08_fields.ipynb #e4734648
 def as_jumps(noise: RandomHamiltonian, rates: Array) -> Lindblad:
@@ -164,7 +166,7 @@ def _slowed(problem: Problem) -> Problem:
         problem.noise, problem.kappa * min(1, max(problem.strength, 1e-12) / 0.1), problem.k, problem.subspace
     )
 
-# %% ../../nbs/4_search/08_fields.ipynb #a7978d94
+# %% ../../nbs/4_search/08_fields.ipynb #ceca5f21
 def find_for_fields(
     search: Search,
     noise: RandomHamiltonian,
@@ -172,18 +174,18 @@ def find_for_fields(
     horizon: float,
     k: int,
     subspace: Array | None,
-    codes: list[Array],
+    given: list[Candidate],
 ) -> Candidate:
-    """The best candidate under random fields, from `codes` if any are given and from random starts."""
+    """The best candidate under random fields, from the `given` ones and from random starts."""
     size = prod(noise.dims)
     few, many = (
         freeze(noise, kappa, horizon, k, subspace, n, search.seed) for n in (32, 256 if size <= 32 else 64)
     )
-    count = search.restarts or (0 if codes else 12 if size <= 32 else 4)
+    count = search.restarts or (0 if given else 12 if size <= 32 else 4)
     fresh = [
         Candidate(many.problem.random_code(np.random.default_rng([search.seed, i]))) for i in range(count)
     ]
-    field = [*map(Candidate, codes), *search.heat(warm_up, _slowed(many.problem), 100, fresh, "warming up")]
+    field = [*given, *search.heat(warm_up, _slowed(many.problem), 100, fresh, "warming up")]
     field = ranked(search.heat(settle, few, 60, field, "heat 1 of 3"))
     field = ranked(search.heat(settle, few, 200, field[: ceil(len(field) / 3)], "heat 2 of 3"))
     best = ranked(search.heat(settle, many, 1000, field[:1], "heat 3 of 3"))[0]

@@ -4,7 +4,7 @@
 __all__ = ['gentlest', 'by_patch', 'shaken', 'representative', 'noise_generators', 'finished_design', 'plain_search',
            'constrained_search', 'finalists', 'choose', 'check_size', 'search_horizon']
 
-# %% ../../nbs/4_search/13_local.ipynb #abee8f68
+# %% ../../nbs/4_search/13_local.ipynb #f77a9de1
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -37,7 +37,7 @@ from ctqec.search.drafts import (
 from .fields import as_jumps, split_fields
 from .parts import bare_drafts, best_parts, lifted, quiet_states
 from .patches import Patch, acts_within, beside, spread, traced
-from .tasks import tick
+from .tasks import seen_through, tick
 
 # %% ../../nbs/4_search/13_local.ipynb #472f193a
 def gentlest(kraus: Array) -> Array:
@@ -237,7 +237,7 @@ def check_size(
             f"{type(noise).__name__} is {limit}. Search on fewer sites"
         )
 
-# %% ../../nbs/4_search/13_local.ipynb #911ccd26
+# %% ../../nbs/4_search/13_local.ipynb #d530638d
 def search_horizon(
     noise: Lindblad | RandomHamiltonian,
     seeds: Sequence[Design],
@@ -272,5 +272,8 @@ def search_horizon(
         raise KeyboardInterrupt  # it came before there was anything to keep
     last = drafts[-1] if drafts else Draft(designs[0].code)
     return Found(
-        choose(designs, noise, setting, seed), last.history, last.converged and not interrupted, interrupted
+        seen_through(lambda: choose(designs, noise, setting, seed)),
+        last.history,
+        last.converged and not interrupted,
+        interrupted,
     )

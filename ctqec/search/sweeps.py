@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['key_of', 'sweep']
 
-# %% ../../nbs/4_search/15_sweeps.ipynb #45aa0450
+# %% ../../nbs/4_search/15_sweeps.ipynb #9f371c00
 import hashlib
 import json
 import warnings
@@ -17,7 +17,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ..core.checks import instance
-from ..core.files import PathLike
+from ..core.files import PathLike, as_path
 from ..core.results import Result, load_result, save_result
 from .tasks import checked_executor, finished
 
@@ -58,7 +58,7 @@ def _saved(path: Path) -> Result | None:
         warnings.warn(f"searching again, as {error}. The file is kept as {aside.name}.", stacklevel=4)
         return None
 
-# %% ../../nbs/4_search/15_sweeps.ipynb #e8ddeb4b
+# %% ../../nbs/4_search/15_sweeps.ipynb #918a0ed9
 def sweep(
     search: Callable[[Any], Result],
     values: Iterable[Any],
@@ -80,10 +80,11 @@ def sweep(
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise TypeError(f"values must be a list, got {type(values).__name__}")
     points, executor = list(values), checked_executor(executor)
-    keys = [] if folder is None else [key_of(point) for point in points]
+    keys, paths = [], []
     if folder is not None:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    paths = [_file(Path(folder), key) for key in keys] if folder is not None else []
+        keys = [key_of(point) for point in points]
+        paths = [_file(as_path(folder), key) for key in keys]
+        as_path(folder).mkdir(parents=True, exist_ok=True)
     results = {i: result for i, path in enumerate(paths) if (result := _saved(path))}
     todo = [i for i in range(len(points)) if i not in results]
     with tqdm(

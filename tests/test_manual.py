@@ -1,0 +1,42 @@
+"""The manual's examples, run as printed."""
+
+import re
+
+import matplotlib
+import pytest
+from book import ROOT
+
+import ctqec
+
+
+def run(page):
+    names = {}
+    blocks = re.findall(
+        r"^```python\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+    exec("\n".join(blocks), names)
+    return names
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_readme_finds_a_code_that_beats_the_textbook(capsys):
+    run("README.md")
+    ours, textbook = map(float, capsys.readouterr().out.split())
+    assert ours < 0.9 * textbook
+    assert ctqec.Design.load("design.npz").info["cost"] == ours
+
+
+def test_the_page_on_simulating():
+    names = run("docs/simulating.md")
+    decoded = names["curve"].decoded
+    assert (decoded[20] - decoded[10]) / 0.1 == pytest.approx(names["rate"], rel=0.03)
+
+
+def test_the_page_on_searching():
+    names = run("docs/searching.md")
+    assert names["results"][1].cost == names["result"].cost < names["recovery"].cost
