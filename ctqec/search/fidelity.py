@@ -55,12 +55,14 @@ def code_gradient(blocks: Array, code: Array) -> Array:
     d, k = code.shape
     return np.asarray(2 * (blocks.reshape(k, k, d, d) @ code.T[:, :, None]).sum(axis=1)[..., 0].T)
 
-# %% ../../nbs/4_search/01_fidelity.ipynb #17a6f34a
+# %% ../../nbs/4_search/01_fidelity.ipynb #6e2fc580
 def disturbance(noise: Round, code: Array) -> tuple[float, Array]:
     """1 − F_e of one round with no recovery, and its gradient with respect to the code."""
     clean, k = outer_products(code), code.shape[1]
     change = noise.change(clean)
-    return -np.vdot(clean, change).real / k**2, -code_gradient(change + noise.adjoint(clean), code) / k**2
+    return -float(np.vdot(clean, change).real) / k**2, -code_gradient(
+        change + noise.adjoint(clean), code
+    ) / k**2
 
 # %% ../../nbs/4_search/01_fidelity.ipynb #ac3dc49c
 def transpose_infidelity(noise: Round, code: Array) -> tuple[float, Array]:
