@@ -191,6 +191,17 @@ def test_an_interrupt_keeps_the_best_design_so_far(monkeypatch, noise, options, 
         assert after < 300 or result.cost < 0.0056
 
 
+def test_an_early_interrupt_gives_no_recovery_that_the_patches_forbid(monkeypatch):
+    def tick():
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(descent, "tick", tick)
+    with pytest.warns(UserWarning, match="interrupted"):
+        result = ctqec.optimize(bit_flip(), kappa=100, horizon=1, patches=[[0, 1], [1, 2]])
+    assert np.array_equal(result.design.kraus, [np.eye(8)])
+
+
 def test_pulses_stay_below_one_percent_on_unseen_paths():
     noise = x_and_z(ctqec.Pulses(1, 2, 1))
     result = ctqec.optimize(noise, kappa=100, horizon=1)

@@ -88,7 +88,7 @@ def _unconstrained(request: Request, search: Search) -> Found:
     design = Design.from_decoder(best.code, tidy(best.decoder, 1e-9), dims=noise.dims)
     return Found(design, best.history, best.converged and not search.interrupted, search.interrupted)
 
-# %% ../../nbs/4_search/15_optimize.ipynb #65b85eb3
+# %% ../../nbs/4_search/15_optimize.ipynb #2df75225
 POOR_DETECTOR = 0.6
 
 
@@ -98,10 +98,13 @@ def _over_horizon(request: Request, search: Search) -> Found:
     assert not isinstance(request.noise, Channel)
     check_size(request.noise, request.patches, request.efficiency)
     seeds = [] if request.start is None else [request.start]
-    if not seeds or search.restarts:
+    if not seeds or (
+        search.restarts and not request.constrained
+    ):  # a constrained search makes its own starts
         found = _unconstrained(request, search)
-        if found.interrupted and request.patches is not None:
-            raise KeyboardInterrupt  # no local recovery has been found yet
+        if found.interrupted and not request.anywhere:  # the only local recovery so far is to do nothing
+            code = found.design.code
+            return found._replace(design=Design(code, [np.eye(len(code))], dims=request.noise.dims))
         if found.interrupted:
             return found
         seeds.append(found.design)
