@@ -45,7 +45,7 @@ class QuickEntry(Entry):
         means = np.tensordot(weights / 2, [[curve.infidelity, curve.decoded] for curve in curves], 1)
         return Line(self.label, Curve(times, *means), self.role, self.variant)
 
-# %% ../../nbs/5_examples/05_sliders.ipynb #46a38b42
+# %% ../../nbs/5_examples/05_sliders.ipynb #ebf16120
 def example_widget(study: Study) -> ipywidgets.VBox:
     """The study's panel with live controls, a decoded switch and a button that retrains."""
     shown = [QuickEntry(e.label, designs_of(e)[0], e.noise, e.role, e.variant) for e in entries(study)]
@@ -60,7 +60,7 @@ def example_widget(study: Study) -> ipywidgets.VBox:
         kappa=study.kappa,
         gamma=study.gamma,
         times=np.linspace(0, study.span / study.gamma, 26),
-        trajectories=8,
+        trajectories=6,
         controls=_controls(study),
         retrain=retrain,
         xlabel="Time t",

@@ -286,7 +286,7 @@ def optimize(
     }
     return _result(found, cost, bound, "Pass its design as start=, or raise steps.", **info)
 
-# %% ../../nbs/4_search/15_optimize.ipynb #2ff307c3
+# %% ../../nbs/4_search/15_optimize.ipynb #97012449
 def optimize_recovery(
     code: Any, noise: Lindblad | Channel, *, kappa: float | None = None, progress: bool = True
 ) -> Result:
@@ -303,7 +303,7 @@ def optimize_recovery(
     check_choi(*words.shape)
     with searching("optimize_recovery", progress):
         best, scale = (
-            best_decoder(one_round(noise, rate), words, aim=1e-7 if len(words) <= 128 else 1e-4),
+            best_decoder(one_round(noise, rate), words, aim=1e-7 if len(words) <= 64 else 1e-4),
             rate or 1,
         )
     design = Design.from_decoder(words, best.decoder, dims=noise.dims)
