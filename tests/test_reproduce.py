@@ -165,7 +165,10 @@ def test_a_failure_leaves_the_old_figures(project, code, message):
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C as a POSIX signal")
 def test_an_interrupt_leaves_the_old_figures_and_no_kernel(project):
     add_job(project, "zeno", "fig3_zeno", HANG)
+    # A shell's background job ignores Ctrl-C, and papermill would inherit that from it.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     before, process = old_figures(project), papermill(project)
+    signal.signal(signal.SIGINT, inherited)
     wait_for((project / "nbs/pid").exists)
     process.send_signal(signal.SIGINT)
     process.communicate(timeout=120)
