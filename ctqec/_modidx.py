@@ -887,6 +887,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                               'ctqec/search/decoders.py'),
                                        'ctqec.search.decoders.guided': ('4_search/decoders.html#guided', 'ctqec/search/decoders.py'),
                                        'ctqec.search.decoders.joint_cost': ( '4_search/decoders.html#joint_cost',
+                                                                             'ctqec/search/decoders.py'),
+                                       'ctqec.search.decoders.with_guide': ( '4_search/decoders.html#with_guide',
                                                                              'ctqec/search/decoders.py')},
             'ctqec.search.descent': { 'ctqec.search.descent.Descent': ('4_search/descent.html#descent', 'ctqec/search/descent.py'),
                                       'ctqec.search.descent.Found': ('4_search/descent.html#found', 'ctqec/search/descent.py'),

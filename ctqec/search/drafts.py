@@ -4,7 +4,7 @@
 __all__ = ['MAX_SIZE', 'Setting', 'Draft', 'cheapest', 'move', 'improve_idle', 'patch_cost', 'split', 'joined', 'improve_kraus',
            'kraus_count', 'random_draft', 'decoder_cost', 'improve_decoder', 'develop', 'Plan', 'race', 'each']
 
-# %% ../../nbs/4_search/11_drafts.ipynb #111ebc07
+# %% ../../nbs/4_search/11_drafts.ipynb #9f5daef7
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -18,9 +18,9 @@ from ..core.channels import Superoperator, random_kraus
 from ..core.checks import TOLERANCE
 from ..core.operators import Array, dagger, polar, random_isometry
 from .averages import Average, DecoderAverage
-from .decoders import first_guide, guided
+from .decoders import first_guide, guided, with_guide
 from .descent import Descent, descend, isometry
-from .fidelity import choi, code_gradient, regroup
+from .fidelity import choi
 from .patches import Patch, places, spread, traced
 from .tasks import run_tasks
 
@@ -212,19 +212,13 @@ def random_draft(setting: Setting, rng: np.random.Generator, code: Array) -> Dra
     stacks = [random_kraus(rng, kraus_count(table, code), len(table)) for table in setting.tables]
     return Draft(code, stacks, cold=True)
 
-# %% ../../nbs/4_search/11_drafts.ipynb #e2487a9d
+# %% ../../nbs/4_search/11_drafts.ipynb #abf06950
 def decoder_cost(
     average: DecoderAverage, mu: float, code: Array, guide: Array
 ) -> tuple[float, Array, list[Array]]:
     """The cost of a code and its guided decoder, with the gradients for the code and for the guide."""
-    columns, rho = code.shape[1], choi(average.round, code)[0]
-    decoder, back = guided(guide, rho, columns, mu)
-    value, for_code, for_decoder = average(code, decoder)
-    pulled = back(for_decoder)
-    following = dagger(guide) @ pulled
-    following = regroup((following + dagger(following)) / 2, columns)
-    for_code += code_gradient(following + average.round.adjoint(following), code)
-    return value, for_code, [pulled @ rho + mu * pulled]
+    value, for_code, for_guide = with_guide(average, average.round, code, guide, mu)
+    return value, for_code, [for_guide]
 
 
 def improve_decoder(setting: Setting, steps: int, draft: Draft, tolerance: float) -> Draft:

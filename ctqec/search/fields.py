@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = ['split_fields', 'as_jumps', 'Frozen', 'frozen_cost', 'freeze', 'guided_cost', 'settle', 'warm_up', 'find_for_fields']
 
-# %% ../../nbs/4_search/08_fields.ipynb #db722e15
+# %% ../../nbs/4_search/08_fields.ipynb #c02d325a
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil, prod
 from typing import Any
 
@@ -15,10 +15,10 @@ from ..core.fields import SampledField
 from ..core.noise import Lindblad, RandomHamiltonian
 from ..core.operators import Array, dagger, hermitian_basis
 from ..core.rounds import Round, one_round
-from .decoders import first_guide, guided
+from .decoders import first_guide, guided, with_guide
 from .descent import descend, isometry
 from .direct import Search, ranked
-from .fidelity import choi, code_gradient, regroup
+from .fidelity import choi
 from .starts import Candidate, Problem, explore_code, refine
 
 # %% ../../nbs/4_search/08_fields.ipynb #e6f5bde0
@@ -120,18 +120,14 @@ def freeze(
     hamiltonians = np.tensordot(slow, noise.operators, axes=1) + jumps.hamiltonian
     return Frozen(stand_in, hamiltonians, Lindblad(jumps.jumps, dims=noise.dims), kappa, 2 / horizon)
 
-# %% ../../nbs/4_search/08_fields.ipynb #16f23050
+# %% ../../nbs/4_search/08_fields.ipynb #a20948aa
 def guided_cost(frozen: Frozen, mu: float, matrix: Array, guide: Array) -> tuple[float, list[Array]]:
     """`frozen_cost` as a function of the free matrices behind the code and its decoder."""
     problem, (inner, back_code) = frozen.problem, isometry(matrix)
-    code = problem.lift(inner)
-    rho = choi(problem.round, code)[0]
-    decoder, back = guided(guide, rho, problem.k, mu)
-    value, for_code, for_decoder = frozen_cost(frozen, code, decoder)
-    pulled = back(for_decoder)
-    following = regroup(dagger(guide) @ pulled + dagger(pulled) @ guide, problem.k) / 2
-    for_code += code_gradient(following + problem.round.adjoint(following), code)
-    return value, [back_code(problem.restrict(for_code)), pulled @ rho + mu * pulled]
+    value, for_code, for_guide = with_guide(
+        partial(frozen_cost, frozen), problem.round, problem.lift(inner), guide, mu
+    )
+    return value, [back_code(problem.restrict(for_code)), for_guide]
 
 # %% ../../nbs/4_search/08_fields.ipynb #e3687e95
 def settle(frozen: Frozen, steps: int, candidate: Candidate) -> Candidate:
