@@ -2,7 +2,7 @@
 
 import ast
 
-from book import NBS, sources
+from layout import NBS, sources
 
 
 def functions(chapter, *names):

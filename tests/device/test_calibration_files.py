@@ -13,7 +13,7 @@ import pytest
 
 from ctqec import read_calibration
 
-SAMPLES = Path(__file__).parents[1] / "nbs" / "2_beyond"
+SAMPLES = Path(__file__).parents[2] / "nbs" / "2_beyond"
 T1, T2, LINE = {0: 50.5, 1: 120.25, 2: 88.0}, {0: 30.0, 1: 45.75, 2: 101.5}, ((0, 1), (1, 2))
 PLAIN = "Qubit,T1 (µs),T2 (µs)\n0,50.5,30\n1,120.25,45.75\n2,88,101.5\n"
 HEADER = "Qubit,T1 (us),T2 (us)\n"

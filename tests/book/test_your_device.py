@@ -65,7 +65,7 @@ def test_drift_scales_each_time_by_its_own_factor():
 
 
 def test_papermill_takes_a_file_qubits_and_kappa(tmp_path):
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     (folder := tmp_path / "mon étude" / "nbs").mkdir(parents=True)
     shutil.copy(root / "settings.ini", folder.parent)
     device = json.loads((root / "nbs/2_beyond/made_up_device.json").read_text(encoding="utf-8"))

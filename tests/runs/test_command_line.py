@@ -2,7 +2,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from book import NOTEBOOKS, ROOT, name, snapshot
+from layout import NOTEBOOKS, ROOT, name, snapshot
 
 import ctqec
 from ctqec.runs.command_line import main

@@ -1,5 +1,5 @@
 import pytest
-from book import ROOT
+from layout import ROOT
 
 from ctqec.runs.settings import (
     Settings,

@@ -189,7 +189,7 @@ def everything():
     fields = [ctqec.Pulses(1, 2, 3), ConstantField(1, shared=True), ctqec.OneOverF(1, 2, 3)]
     record = ctqec.SampledField([0, 1], np.ones((1, 2, 1)))
     curve, result = evolve(DESIGN, NOISE, [1], kappa=1), ctqec.Result(DESIGN, 0.5, [0.6, 0.5], True)
-    device = ctqec.read_calibration(Path(__file__).parents[1] / "nbs/2_beyond/made_up_device.json")
+    device = ctqec.read_calibration(Path(__file__).parents[2] / "nbs/2_beyond/made_up_device.json")
     return [*built(qobj), *fields, record, curve, result, device]
 
 

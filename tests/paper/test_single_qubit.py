@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 import qutip
-from book import NBS, sources
+from layout import NBS, sources
 from models import qutip_curves, random_design, random_noise
 from panels import assert_redraws
 from scipy.integrate import quad

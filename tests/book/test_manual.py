@@ -4,7 +4,7 @@ import re
 
 import matplotlib
 import pytest
-from book import ROOT
+from layout import ROOT
 
 import ctqec
 

@@ -13,7 +13,7 @@ from models import bit_flip
 import ctqec
 from ctqec.search import descent
 
-RELEASED = Path(__file__).parent / "data" / "sweep_folder_1"  # three flipping qubits, at κ = 30 and 100
+RELEASED = Path(__file__).parents[1] / "data" / "sweep_folder_1"  # three flipping qubits, at κ = 30 and 100
 KAPPAS = [30, 100, 300]
 
 

@@ -10,7 +10,7 @@ import ctqec
 from ctqec.examples import models
 from ctqec.model.results import load_result
 
-DESIGNS = Path(__file__).parents[1] / "figures" / "designs"
+DESIGNS = Path(__file__).parents[2] / "figures" / "designs"
 SEEDS = (0, 1, 2)
 
 

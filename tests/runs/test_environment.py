@@ -8,7 +8,7 @@ import tomllib
 import install
 import pytest
 import yaml
-from book import ROOT, snapshot
+from layout import ROOT, snapshot
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name

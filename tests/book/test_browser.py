@@ -16,7 +16,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from book import NBS, NOTEBOOKS, name, sources
+from layout import NBS, NOTEBOOKS, name, sources
 from playwright.sync_api import expect, sync_playwright
 
 from ctqec.runs.command_line import init

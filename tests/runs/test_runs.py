@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from book import snapshot
+from layout import snapshot
 from PIL import Image
 
 import ctqec

@@ -13,7 +13,7 @@ import time
 import nbformat
 import psutil
 import pytest
-from book import NBS, snapshot
+from layout import NBS, snapshot
 from nbformat.v4 import new_code_cell, new_notebook
 
 from ctqec.runs import reproduction

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 THREE, BACON_SHOR, DESIGNS = (
     codes.repetition(3),
     codes.bacon_shor(),
-    Path(__file__).parents[1] / "figures/designs",
+    Path(__file__).parents[2] / "figures/designs",
 )
 
 

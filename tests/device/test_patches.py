@@ -12,7 +12,7 @@ import ctqec
 from ctqec.model.operators import dagger, embed, gaussian, random_isometry
 from ctqec.search.patches import check_patches, felt, places, spread
 
-DEVICE = Path(__file__).parents[1] / "nbs/2_beyond/made_up_device.csv"
+DEVICE = Path(__file__).parents[2] / "nbs/2_beyond/made_up_device.csv"
 
 
 def test_a_line_and_a_ring():

@@ -19,7 +19,7 @@ from ctqec.runs.saving import Run
 from ctqec.show.anatomy import budget, drift, kets, knill_laflamme, loss, tidy, violations
 from ctqec.show.widgets import Entry
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(autouse=True)

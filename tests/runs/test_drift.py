@@ -2,7 +2,7 @@ import runpy
 import sys
 
 import pytest
-from book import ROOT
+from layout import ROOT
 
 from ctqec.runs.drift import compare
 from ctqec.runs.manifest import write_manifest

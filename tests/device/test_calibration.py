@@ -15,7 +15,7 @@ from ctqec import Calibration, codes, evolve, read_calibration
 from ctqec.runs.saving import to_csv
 from ctqec.show.plots import figure, table, to_png
 
-SAMPLES = Path(__file__).parents[1] / "nbs" / "2_beyond"
+SAMPLES = Path(__file__).parents[2] / "nbs" / "2_beyond"
 DEVICE, WITH_ZZ = (read_calibration(SAMPLES / f"made_up_device.{kind}") for kind in ("csv", "json"))
 PLUS, ONE = (qutip.basis(2, 0) + qutip.basis(2, 1)).unit(), qutip.basis(2, 1)
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,9 +10,9 @@ from urllib.parse import unquote, urlsplit
 
 import programs
 import pytest
-from book import NBS, NOTEBOOKS, ROOT, name
 from contents import API, sidebar, sources
 from frames import needed_by_the_last
+from layout import NBS, NOTEBOOKS, ROOT, name
 from nbformat.v4 import new_code_cell, new_output
 from pages import NEIGHBOURS, Page, place
 from playwright.sync_api import expect, sync_playwright

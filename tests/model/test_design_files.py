@@ -76,7 +76,7 @@ def test_plain_numpy_opens_the_file(path):
 
 
 def test_format_1_stays_readable():
-    design = Design.load(Path(__file__).parent / "data" / "design_format_1.npz")
+    design = Design.load(Path(__file__).parents[1] / "data" / "design_format_1.npz")
     projector = (np.eye(16) + pauli("XXXX")) @ (np.eye(16) + pauli("ZZZZ")) / 4
     assert (design.dims, design.gauge_dim, design.info["version"]) == ((2, 2, 2, 2), 2, "0.1.0")
     assert np.allclose(design.kraus, [projector @ pauli(f"{letter}III") for letter in "IXZY"])
