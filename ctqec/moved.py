@@ -12,7 +12,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../nbs/api/moved.ipynb #0e4458b7
+# %% ../nbs/api/moved.ipynb #da5c9206
 # Each old module, and the modules in which its names are now looked up. An old package has none.
 _MODEL = ["channels", "checks", "codes", "designs", "fields", "files", "noise", "operators", "results"]
 _ONE_QUBIT = ["bloch_spheres", "branches", "matching", "measurement_basis", "monitoring"]
@@ -27,7 +27,7 @@ MOVED = {
     "architecture.network": "paper.architecture",
     "architecture.non_markovian_cost": "paper.costs",
     "architecture.objectives": "paper.costs",
-    "architecture.training": "search.training",
+    "architecture.training": "paper.training",
     "architecture.weak_channels": "paper.weak_channels",
     "core.dynamics": "simulate.dynamics",
     "core.plots": "show.plots",
@@ -42,6 +42,7 @@ MOVED = {
     "device.trajectories": "laboratory.trajectories",
     "examples.anatomy": "show.anatomy",
     "examples.portraits": "show.portraits",
+    "search.training": "paper.training",
     "single_qubit.constant_field": "paper.zeno",
     "single_qubit.zeno": "paper.zeno",
     "tools.command_line": "runs.command_line",

@@ -41,7 +41,7 @@ class _Published(Objective):
     progress: bool
 
     def minimize(self, search: Search) -> Candidate:
-        from ctqec.search.training import train  # torch takes seconds to load
+        from ctqec.paper.training import train  # torch takes seconds to load
 
         options = {name: getattr(self.request, name) for name in ("kappa", "subspace", "horizon")}
         options |= {name: getattr(search, name) for name in ("restarts", "steps", "seed", "start")}

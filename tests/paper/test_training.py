@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import torch
+from ctqec.paper.training import train
 from models import TWO_QUBITS, bit_flip, discrete_damping, leakage, on_each, x_and_z
 
 import ctqec
 from ctqec import codes
 from ctqec.model.operators import LOWER, X, Z, pauli
-from ctqec.search.training import train
 from ctqec.simulate.dynamics import mean_infidelity
 
 
