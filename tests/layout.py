@@ -22,6 +22,10 @@ def sources(path, kind):
     return ["".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == kind]
 
 
+def is_exercise(cell):
+    return "exercise" in cell["metadata"].get("tags", ())
+
+
 def snapshot(folder):
     """Every file below `folder` with its content, and every folder with None."""
     return {

@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
-from layout import CHAPTERS, NBS, NOTEBOOKS, ROOT, cells, name, sources
+from layout import CHAPTERS, NBS, NOTEBOOKS, ROOT, cells, is_exercise, name, sources
 from nbconvert.filters import markdown2html_mistune
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("benchmarks/*.md")])
@@ -78,11 +78,16 @@ def test_a_notebook_reads_well_without_a_kernel(path):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
 def test_cells_are_short_and_keep_imports_apart(path):
-    for source in sources(path, "code"):
+    for cell in (cell for cell in cells(path) if cell["cell_type"] == "code"):
+        source = "".join(cell["source"])
         body = ast.parse(source).body
         classes = [node for node in body if isinstance(node, ast.ClassDef)]  # one stays whole, however long
         assert len(source.splitlines()) - max((c.end_lineno - c.lineno for c in classes), default=0) <= 45
-        assert len({isinstance(node, ast.Import | ast.ImportFrom) for node in body}) < 2
+        importing = [isinstance(node, ast.Import | ast.ImportFrom) for node in body]
+        if is_exercise(cell):  # which must stand on its own
+            assert importing == sorted(importing, reverse=True)
+        else:
+            assert len(set(importing)) < 2
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=name)
