@@ -10,6 +10,7 @@ from functools import reduce
 from itertools import product
 
 import numpy as np
+from ..simulate.progress import progress_bar, share
 from scipy.linalg import expm
 
 from ..model.channels import apply_kraus
@@ -20,7 +21,6 @@ from ..model.operators import Array, dagger, embed, from_real, hermitian_basis, 
 from ..simulate.rates import SMALL_ROUND, why_not_repeated
 from ..simulate.recovery import idle_generator
 from ..simulate.rounds import Round, one_round
-from ..simulate.work import progress_bar, share
 
 # %% ../../nbs/api/laboratory/concatenation.ipynb #c34f7bf6
 def _one_round(design: Design, noise: Round) -> Array:

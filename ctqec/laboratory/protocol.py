@@ -9,6 +9,7 @@ from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from ..simulate.progress import progress_bar
 
 from ctqec.laboratory.trajectories import (
     Apparatus,
@@ -36,7 +37,6 @@ from ctqec.model.checks import (
 from ..model.designs import Design
 from ..model.noise import Lindblad, RandomHamiltonian, counted
 from ..model.operators import I2, Array, X, Y, Z, dagger
-from ..simulate.work import progress_bar
 
 # %% ../../nbs/api/laboratory/protocol.ipynb #f081f7ab
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from ..simulate.progress import report
 from scipy.linalg import expm
 
 from ..model.channels import norm_bound
@@ -19,7 +20,7 @@ from ..model.noise import Lindblad, RandomHamiltonian, counted
 from ..model.operators import Array, dagger, frozen
 from ..model.results import Curve
 from ..paper.measurement_basis import substeps
-from ..simulate.work import CALL, ENTRY, PRODUCT, check_work, report
+from ..simulate.work import CALL, ENTRY, PRODUCT, check_work
 
 # %% ../../nbs/api/laboratory/trajectories.ipynb #f33aa620
 Jump = tuple[int, float, int]  # a run, a time, and which jump operator

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from math import ceil, inf, prod
 
 import numpy as np
+from ..simulate.progress import progress_bar
 from threadpoolctl import threadpool_limits
 
 from ..model.checks import whole_number
@@ -17,7 +18,6 @@ from ..model.noise import Noise
 from ..model.operators import Array, frozen
 from .architecture import SEARCH, Learner, markovian_run, non_markovian_run
 from .costs import Objective
-from ..simulate.work import progress_bar
 
 # %% ../../nbs/api/paper/training.ipynb #d50d959d
 STEPS = 1000  # of the full run

@@ -8,6 +8,7 @@ from functools import cached_property
 from math import inf
 
 import numpy as np
+from .progress import share
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
@@ -16,7 +17,7 @@ from ..model.checks import DOUBLE
 from ..model.operators import Array, Sparse
 from .exponentials import changes, doubling_seconds, mean_changes
 from .recovery import Recovery
-from .work import MAX_SECONDS, share
+from .work import MAX_SECONDS
 
 # %% ../../nbs/api/simulate/blocks.ipynb #b72078a1
 SMALL = 48  # the dimension up to which a d² × d² matrix is affordable; no block is larger than that

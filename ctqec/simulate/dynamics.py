@@ -8,6 +8,7 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+from .progress import progress_bar
 
 from ..model.baths import QuantumBath
 from ..model.checks import check_memory, common_dims, instance, real_number, time_grid, whole_number
@@ -20,7 +21,6 @@ from .baths import BathRecovery
 from .ensembles import integrated_infidelities, sampled_infidelities, single_amplitude
 from .markovian import infidelities
 from .recovery import Recovery
-from .work import progress_bar
 
 # %% ../../nbs/api/simulate/dynamics.ipynb #8456509e
 TRAJECTORIES = 1000

@@ -9,6 +9,7 @@ from itertools import pairwise
 from math import ceil, inf
 
 import numpy as np
+from .progress import report, share
 
 from ..model.channels import Superoperator, norm_bound
 from ..model.fields import FEWEST_STEPS, ConstantField, Paths, SampledField
@@ -18,18 +19,7 @@ from .exponentials import changes, doubling_seconds
 from .markovian import TINY, dense_losses, infidelities
 from .recovery import Recovery
 from .steppers import DENSE, ExactStepper, Integral, Stepper
-from ctqec.simulate.work import (
-    CALL,
-    ENTRY,
-    MAX_SECONDS,
-    PATIENCE,
-    PRODUCT,
-    ROTATE,
-    apply_seconds,
-    check_work,
-    report,
-    share,
-)
+from .work import CALL, ENTRY, MAX_SECONDS, PATIENCE, PRODUCT, ROTATE, apply_seconds, check_work
 
 # %% ../../nbs/api/simulate/ensembles.ipynb #dba15d68
 SETTLING = np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, 64])  # in units of 1/κ

@@ -7,9 +7,10 @@ __all__ = ['doubling_seconds', 'changes', 'change_and_mean', 'mean_changes', 'do
 from math import ceil, factorial, log2
 
 import numpy as np
+from .progress import report
 
 from ..model.operators import Array
-from .work import CALL, ENTRY, PRODUCT, report
+from .work import CALL, ENTRY, PRODUCT
 
 # %% ../../nbs/api/simulate/exponentials.ipynb #27862717
 _SMALL, _TERMS = 1 / 16, 8  # this many Taylor terms reach double precision at this norm

@@ -9,6 +9,7 @@ __all__ = ['TINY', 'NOISE_BLOCKS', 'WHOLE_BLOCKS', 'INVERSE_BLOCKS', 'STACKED_DE
 from math import inf
 
 import numpy as np
+from .progress import report, share
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -18,7 +19,7 @@ from .blocks import SMALL, Blocks
 from .exponentials import changes, doubling_seconds, mean_changes
 from .krylov import KrylovSpace, Map, Solution, narrowed, solve
 from .recovery import Recovery
-from .work import ENTRY, PATIENCE, apply_seconds, check_work, report, share
+from .work import ENTRY, PATIENCE, apply_seconds, check_work
 
 # %% ../../nbs/api/simulate/markovian.ipynb #bece934d
 TINY = 16  # the dimension up to which a d² × d² matrix is the quickest way

@@ -8,6 +8,7 @@ __all__ = ['SMALL_ROUND', 'LIFETIME', 'AGREEMENT', 'ROUNDING', 'DEPTH', 'STEADY'
 import warnings
 
 import numpy as np
+from .progress import progress_bar, share
 
 from ..model.channels import apply_kraus
 from ..model.checks import check_memory, common_dims, instance, real_number
@@ -18,7 +19,6 @@ from .exponentials import changes
 from .krylov import KrylovSpace
 from .recovery import idle_infidelity
 from .rounds import Round, one_round
-from .work import progress_bar, share
 
 # %% ../../nbs/api/simulate/rates.ipynb #f20fd256
 def logical_round(design: Design, noise: Round) -> tuple[float, Array]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from .progress import report
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres
@@ -17,7 +18,6 @@ from ..model.channels import Superoperator, apply_kraus, multiply, norm_bound
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, Sparse, dagger
 from .krylov import Map
-from .work import report
 
 # %% ../../nbs/api/simulate/rounds.ipynb #deca1e40
 STRONGEST = 1e12  # noise over κ, beyond which κ − L is singular to rounding

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from math import frexp, ldexp
 
 import numpy as np
+from .progress import report, share
 from scipy import sparse
 
 from ..model.channels import Superoperator, norm_bound
@@ -21,7 +22,6 @@ from .exponentials import change_and_mean, double, phi_functions
 from .krylov import Map
 from .markovian import turning_rate
 from .recovery import Recovery
-from .work import report, share
 
 # %% ../../nbs/api/simulate/steppers.ipynb #41bf5526
 Integral = Callable[[float], Array]  # of the fields up to a time, (trajectory, operator)

@@ -15,7 +15,7 @@ from ctqec.search import interior
 from ctqec.search.pauli_noise import pauli_round
 from ctqec.search.pauli_program import pauli_bound
 from ctqec.search.relaxation import Relaxation, choi_matrix, dual_bound, transpose_output
-from ctqec.simulate import work
+from ctqec.simulate import progress
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:the logical rate is"),
@@ -236,7 +236,7 @@ def test_noise_that_a_code_escapes_has_the_bound_zero(noise):
 
 
 def test_long_work_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(work, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "DELAY", 0)
     ctqec.lower_bound(models.bit_flip(), kappa=100)
     assert "lower bound" in capsys.readouterr().err
 

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 import ctqec
 from ctqec import ConstantField, Lindblad, OneOverF, Pulses, RandomHamiltonian, SampledField, codes, evolve
 from ctqec.model.operators import LOWER, X, Z
-from ctqec.simulate import work
+from ctqec.simulate import progress
 from ctqec.simulate.blocks import Blocks
 from ctqec.simulate.dynamics import mean_infidelity, mean_with_error
 from ctqec.simulate.recovery import Recovery
@@ -118,7 +118,7 @@ def test_what_would_take_a_day_is_refused_with_the_remedy():
 
 
 def test_long_work_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(work, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "DELAY", 0)
     three, noise = codes.repetition(3), bit_flip()
     evolve(three, noise, [1], kappa=1, progress=False)
     assert not capsys.readouterr().err
