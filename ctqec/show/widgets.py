@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['log_slider', 'slider', 'choice', 'rate_sliders', 'panel', 'Entry', 'comparison', 'explore']
 
-# %% ../../nbs/api/show/widgets.ipynb #685aff1e
+# %% ../../nbs/api/show/widgets.ipynb #cbb3c83c
 import base64
 import math
-import sys
+import textwrap
 import traceback
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import redirect_stderr
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -23,120 +24,229 @@ from ..model.baths import QuantumBath
 from ..model.checks import instance, real_number, time_grid, whole_number
 from ..model.designs import Design
 from ..model.noise import Lindblad, RandomHamiltonian
-from .plots import Line, draw_curves, figure, to_png
+from .plots import Line, draw_curves, figure, powers_of_ten, to_png
+from .scales import keep_in_view
 from .text import plain_label
 from ..simulate.dynamics import evolve
+from ..simulate.progress import series
 
-# %% ../../nbs/api/show/widgets.ipynb #5ec9bcb9
+# %% ../../nbs/api/show/widgets.ipynb #0cab70b8
 def _slider_look(description: str) -> dict[str, Any]:
     layout = ipywidgets.Layout(width="320px", margin="2px 12px")
     return {
         "description": description,
         "continuous_update": False,
-        "readout_format": ".4g",
+        "readout_format": ".4r",
         "layout": layout,
         "style": {"description_width": "initial"},
     }
 
 
 def log_slider(description: str, value: float, low: float, high: float) -> ipywidgets.FloatLogSlider:
-    """A logarithmic slider from `low` to `high`, widened if need be to hold `value`."""
+    """A logarithmic slider.
+
+    Args:
+        description: Its label.
+        value: Where it starts. The range is widened, if need be, to hold that.
+        low: Its left end.
+        high: Its right end.
+
+    Returns:
+        The control, for `panel`.
+    """
     low, high = math.log10(min(low, value)), math.log10(max(high, value))
     return ipywidgets.FloatLogSlider(value=value, min=low, max=high, step=0.1, **_slider_look(description))
 
 
 def slider(description: str, value: float, low: float, high: float, step: float) -> ipywidgets.FloatSlider:
-    """A linear slider, for a quantity such as an efficiency."""
+    """A linear slider, for a quantity such as an efficiency.
+
+    Args:
+        description: Its label.
+        value: Where it starts.
+        low: Its left end.
+        high: Its right end.
+        step: Its smallest move.
+
+    Returns:
+        The control, for `panel`.
+    """
     return ipywidgets.FloatSlider(value=value, min=low, max=high, step=step, **_slider_look(description))
 
 
 def choice(description: str, options: Sequence[str] | Mapping[str, Any]) -> ipywidgets.ToggleButtons:
-    """A row of buttons, the first one pressed; `options` are labels, or map labels to values."""
+    """A row of buttons, the first one pressed.
+
+    Args:
+        description: The row's label.
+        options: The buttons' labels, or a mapping from those to their values.
+
+    Returns:
+        The control, for `panel`.
+    """
     pairs = list(options.items() if isinstance(options, Mapping) else options)
     look = {"button_width": "auto", "description_width": "initial"}
     return ipywidgets.ToggleButtons(
         options=pairs, description=description, style=look, layout={"margin": "2px 12px"}
     )
 
-# %% ../../nbs/api/show/widgets.ipynb #cdcc16e5
+# %% ../../nbs/api/show/widgets.ipynb #08949d70
 def rate_sliders(kappa: float, gamma: float = 1.0) -> dict[str, ipywidgets.FloatLogSlider]:
-    """The sliders for κ and γ, under the names `kappa` and `gamma`."""
+    """The sliders for κ and γ.
+
+    Args:
+        kappa: Where the κ slider starts.
+        gamma: Where the γ slider starts. It reaches a decade either way.
+
+    Returns:
+        The controls, under the names `kappa` and `gamma`.
+    """
     kappa, gamma = real_number(kappa, "kappa", strict=True), real_number(gamma, "gamma", strict=True)
     return {
         "kappa": log_slider("κ", kappa, min(0.1 * gamma, kappa / 10), max(1e4 * gamma, 10 * kappa)),
         "gamma": log_slider("γ", gamma, 0.1 * gamma, 10 * gamma),
     }
 
-# %% ../../nbs/api/show/widgets.ipynb #aa4ad70b
+# %% ../../nbs/api/show/widgets.ipynb #680858b3
+_LETTERS_AN_INCH = 15  # of a note
+
+
+@contextmanager
+def _noted() -> Iterator[list[str]]:
+    """A list that holds, once the work inside has ended, what it warned of."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught)
+
+
+def _finish(fig: Figure, notes: Sequence[str]) -> Figure:
+    keep_in_view(fig)
+    for text in [*fig.texts, *(ax.title for ax in fig.axes)]:
+        text.set_text(powers_of_ten(text.get_text()))
+    if notes:
+        width = int(_LETTERS_AN_INCH * fig.get_figwidth())
+        lines = "\n".join(textwrap.fill(powers_of_ten(note), width) for note in notes)
+        fig.supxlabel(lines, fontsize=8.5, color="0.3", parse_math=False)
+    return fig
+
+# %% ../../nbs/api/show/widgets.ipynb #b3a2f51a
+def _lay_out(fig: Figure, places: dict[object, Any]) -> None:
+    if len(fig.axes) == 1 and (legend := (ax := fig.axes[0]).get_legend()):
+        texts = tuple(text.get_text() for text in [*legend.get_texts(), *fig.texts])
+        if (key := (texts, ax.get_title().count("\n"), ax.get_xlim(), ax.get_ylim())) not in places:
+            fig.draw_without_rendering()
+            places[key] = ax.get_position()
+        fig.set_layout_engine(None)
+        ax.set_position(places[key])
+
+# %% ../../nbs/api/show/widgets.ipynb #619aed23
 def _picture(fig: Figure) -> dict[str, Any]:
     data = {"image/png": base64.b64encode(to_png(fig, quick=True)).decode(), "text/plain": repr(fig)}
     return {"output_type": "display_data", "data": data, "metadata": {}}
 
 
-def _failure(error: BaseException) -> dict[str, Any]:
+def _failure(error: BaseException, if_stopped: str) -> dict[str, Any]:
+    if isinstance(error, KeyboardInterrupt):
+        return {"output_type": "stream", "name": "stdout", "text": f"Stopped. {if_stopped}"}
     lines = "".join(traceback.format_exception(error)).splitlines()
     return {"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": lines}
 
-# %% ../../nbs/api/show/widgets.ipynb #d08e27c2
+# %% ../../nbs/api/show/widgets.ipynb #36c1c510
 def _retrain_button(train: Callable[[], object], redraw: Callable[[], None]) -> list[ipywidgets.Widget]:
-    label, log = "Retrain at these rates", ipywidgets.Output()
+    label, progress, outcome = "Retrain at these rates", ipywidgets.Output(), ipywidgets.Output()
     button = ipywidgets.Button(
         description=label, icon="refresh", layout={"width": "220px", "margin": "6px 12px"}
     )
 
     def click(_: object) -> None:
-        button.disabled, button.description, log.outputs = True, "Training…", ()
-        failure = None
-        with log, redirect_stderr(sys.stdout):
+        button.disabled, button.description, outcome.outputs = True, "Training…", ()
+        with progress:
             try:
                 train()
             except (Exception, KeyboardInterrupt) as error:
-                failure = _failure(error)
-        if failure:
-            log.outputs = (failure,)
-        else:
-            redraw()
+                outcome.outputs = (_failure(error, "The designs are as they were."),)
+        progress.clear_output()
         button.disabled, button.description = False, label
+        if not outcome.outputs:
+            redraw()
 
     button.on_click(click)
-    return [button, log]
+    return [button, ipywidgets.VBox([progress, outcome])]
 
-# %% ../../nbs/api/show/widgets.ipynb #06735860
+# %% ../../nbs/api/show/widgets.ipynb #08ecc273
 def panel(
     draw: Callable[..., Figure],
     controls: Mapping[str, ipywidgets.Widget],
     *,
     retrain: Callable[..., object] | None = None,
 ) -> ipywidgets.VBox:
-    """Controls above the figure `draw(**values)`, and a button that calls `retrain(**values)` and redraws.
+    """Controls above a figure that follows them.
 
-    The box keeps its `controls` and its `picture` as attributes. The first picture is drawn outside any
-    callback, so a `draw` that cannot work fails the cell.
+    The first picture is drawn outside any callback, so a `draw` that cannot work fails the cell.
+
+    Args:
+        draw: A function from the controls' values, by name, to a new figure. It should set `ylim`: a
+            logarithmic axis then holds still, and grows only for a curve that would leave it.
+        controls: The sliders and switches, by the names of `draw`'s arguments.
+        retrain: What a button calls with the same values, before drawing again. It should replace the
+            designs only after its last search, so that an interrupt leaves them as they were.
+
+    Returns:
+        A widget with the attributes `controls`, `picture`, and `draw` and `retrain` as it calls them.
     """
+    training_notes: list[str] = []
+    places: dict[object, Any] = {}
 
     def values() -> dict[str, Any]:
         return {name: control.value for name, control in controls.items()}
 
+    def finished(**values: Any) -> Figure:
+        with _noted() as notes:
+            fig = draw(**values)
+        earlier = [f"From the last training: {note}" for note in training_notes if note not in notes]
+        return _finish(fig, [*(f"Note: {note}" for note in notes), *earlier])
+
+    def train(**values: Any) -> None:
+        with series(), _noted() as notes:
+            if retrain:
+                retrain(**values)
+        training_notes[:] = notes
+
+    def show() -> None:
+        _lay_out(fig := finished(**values()), places)
+        picture.outputs = (_picture(fig),)
+
     def redraw(_: object = None) -> None:
         try:
-            picture.outputs = (_picture(draw(**values())),)
-        except Exception as error:
-            picture.outputs = (_failure(error),)
+            show()
+        except (Exception, KeyboardInterrupt) as error:
+            picture.outputs = (_failure(error, "Move a slider to draw again."),)
 
     picture = ipywidgets.Output()
-    picture.outputs = (_picture(draw(**values())),)
+    show()
     for control in controls.values():
         control.observe(redraw, "value")
     row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap", "max_width": "720px"})
-    training = _retrain_button(lambda: retrain(**values()), redraw) if retrain else []
+    training = _retrain_button(lambda: train(**values()), redraw) if retrain else []
     box = ipywidgets.VBox([row, *training, picture])
     box.controls, box.picture = dict(controls), picture
+    box.draw, box.retrain = finished, train if retrain else None
     return box
 
-# %% ../../nbs/api/show/widgets.ipynb #42defb3f
+# %% ../../nbs/api/show/widgets.ipynb #b3a06713
 @dataclass(frozen=True)
 class Entry:
-    """A design, or one design a seed, under `noise(gamma, **controls)`, and how to draw it."""
+    """A design under its noise, and how to draw it.
+
+    Args:
+        label: Its entry in the legend.
+        designs: The design, or one design a seed.
+        noise: The function `noise(gamma, **controls)`.
+        role: Its role, as for `style`.
+        variant: Which of the role's looks.
+    """
 
     label: str
     designs: Design | Sequence[Design]
@@ -147,7 +257,18 @@ class Entry:
     def line(
         self, times: ArrayLike, *, kappa: float, gamma: float, trajectories: int, **controls: Any
     ) -> Line:
-        """The entry's curves at these rates."""
+        """Simulate the entry.
+
+        Args:
+            times: The times of the curves.
+            kappa: The rate of the recovery.
+            gamma: The rate of the noise.
+            trajectories: How many random fields to average, if the noise has any.
+            **controls: The noise's further arguments.
+
+        Returns:
+            Its curves, ready to be drawn.
+        """
         noise = self.noise(gamma, **controls)
         designs = [self.designs] if isinstance(self.designs, Design) else self.designs
         curves = [
@@ -155,21 +276,17 @@ class Entry:
         ]
         return Line(self.label, curves, self.role, self.variant)
 
-# %% ../../nbs/api/show/widgets.ipynb #d87002ad
+# %% ../../nbs/api/show/widgets.ipynb #a84fb265
+_ROOM = 1.5  # decades at least
+_LOSSLESS = 1e-12  # a curve that stays below this asks for no room
+
+
 def _limits(lines: Sequence[Line]) -> tuple[float, float]:
-    best = min(line.summary(decoded=True)[1].max() for line in lines)
-    return 10.0 ** math.floor(math.log10(max(best, 1e-7)) - 2.5), 1.0
+    peaks = (line.summary(decoded)[1].max() for line in lines for decoded in (False, True))
+    best = min((peak for peak in peaks if peak > _LOSSLESS), default=1.0)
+    return 10.0 ** math.floor(math.log10(best) - _ROOM), 1.5
 
-# %% ../../nbs/api/show/widgets.ipynb #af1153ed
-def _lay_out(fig: Figure, places: dict[tuple[str, ...], Any]) -> None:
-    (ax,) = fig.axes
-    if (labels := tuple(ax.get_legend_handles_labels()[1])) not in places:
-        fig.draw_without_rendering()
-        places[labels] = ax.get_position()
-    fig.set_layout_engine(None)
-    ax.set_position(places[labels])
-
-# %% ../../nbs/api/show/widgets.ipynb #311f7d0b
+# %% ../../nbs/api/show/widgets.ipynb #62d6ba09
 def comparison(
     entries: Sequence[Entry],
     *,
@@ -179,27 +296,41 @@ def comparison(
     trajectories: int = 40,
     controls: Mapping[str, ipywidgets.Widget] | None = None,
     retrain: Callable[..., Sequence[Entry]] | None = None,
+    unit: str = "",
     **settings: Any,
 ) -> ipywidgets.VBox:
-    """A panel of the entries' curves, with κ, γ, further `controls` for the noise and a decoded switch.
+    """A panel of infidelity against time, with κ, γ and a decoded switch.
 
-    `retrain(kappa=, gamma=, **controls)` returns the entries to show from then on.
-    `settings` such as `xlabel` and `ylim` go to `Axes.set`.
+    Args:
+        entries: The designs, each with its noise.
+        kappa: Where the κ slider starts.
+        gamma: Where the γ slider starts.
+        times: The time axis. By default 51 times from 0 to `1 / gamma`.
+        trajectories: How many random fields each curve averages, if its noise has any.
+        controls: Further controls, by the names of the noise's arguments.
+        retrain: A function of `kappa`, `gamma` and `controls` that returns the entries to show from then on.
+        unit: The unit of time, such as "µs", if κ is to be labelled with it.
+        **settings: Keywords of `Axes.set`, such as `xlabel` and `ylim`.
+
+    Returns:
+        A widget, as from `panel`.
     """
-    shown, rates = list(entries), rate_sliders(kappa, gamma)
+    shown, rates, per = list(entries), rate_sliders(kappa, gamma), f" per {unit}" if unit else ""
     grid = np.linspace(0, 1 / gamma, 51) if times is None else time_grid(times)
-    places: dict[tuple[str, ...], Any] = {}
+    rates["kappa"].description += per
 
     @lru_cache(maxsize=64)  # neither the decoded switch nor a step back needs a new simulation
-    def simulate(**values: Any) -> list[Line]:
-        return [entry.line(grid, trajectories=trajectories, **values) for entry in shown]
+    def simulate(**values: Any) -> tuple[list[Line], list[str]]:
+        with _noted() as notes:
+            return [entry.line(grid, trajectories=trajectories, **values) for entry in shown], notes
 
     def draw(decoded: bool, **values: Any) -> Figure:
-        lines, (fig, ax) = simulate(**values), figure(figsize=(7.2, 4.6))
+        (lines, notes), (fig, ax) = simulate(**values), figure(figsize=(7.2, 4.6))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
         settings.setdefault("ylim", _limits(lines))
-        title = f"κ = {values['kappa']:.4g}, γ = {values['gamma']:.4g}"
+        title = f"κ = {values['kappa']:.4g}{per}, γ = {values['gamma']:.4g}"
         draw_curves(ax, lines, decoded=decoded, **{"title": title, **settings})
-        _lay_out(fig, places)
         return fig
 
     def train(decoded: bool, **values: Any) -> None:
@@ -209,7 +340,7 @@ def comparison(
     switch = choice("Infidelity", {"as it stands": False, "decoded": True})
     return panel(draw, {**rates, **(controls or {}), "decoded": switch}, retrain=train if retrain else None)
 
-# %% ../../nbs/api/show/widgets.ipynb #98899bc7
+# %% ../../nbs/api/show/widgets.ipynb #68c0f5c6
 def explore(
     designs: Mapping[str, Design],
     noise: Callable[[float], Lindblad | RandomHamiltonian | QuantumBath],
@@ -222,7 +353,8 @@ def explore(
     """Infidelity against time for each design, with live sliders for κ and γ.
 
     Every move calls `evolve(design, noise(γ), times, kappa=κ)` again. A switch shows the infidelity as the
-    state stands or after one more strong recovery. An error during a redraw is shown in place of the plot.
+    state stands or after one more strong recovery. The axis holds still until a curve would leave it, and a
+    curve that is zero is marked in the legend. A warning is shown under the plot, and an error in its place.
 
     Args:
         designs: `{label: Design}`, all in the space of the noise. Labels are shown literally.

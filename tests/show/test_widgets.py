@@ -1,3 +1,5 @@
+import warnings
+
 import ipywidgets
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import ctqec
 from ctqec.show import widgets
 from ctqec.show.plots import figure
 from ctqec.show.widgets import Entry, comparison, panel, rate_sliders
+from ctqec.simulate.progress import in_series
 
 CODE = ctqec.codes.repetition(3)
 
@@ -20,8 +23,8 @@ def drawn(monkeypatch):
 
 
 def button_and_log(box):
-    _, button, log, _ = box.children
-    return button, log
+    _, button, below, _ = box.children
+    return button, below.children[1]
 
 
 def test_sliders_are_logarithmic_and_span_the_ratios():
@@ -95,6 +98,88 @@ def test_a_failure_in_retraining_is_shown_and_the_button_comes_back(drawn):
     button.click()
     assert log.outputs[0]["ename"] == "ZeroDivisionError"
     assert (button.disabled, len(drawn)) == (False, 1)
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_the_axis_grows_in_rare_strides_and_comes_back():
+    box = ctqec.explore({"code": CODE}, bit_flip, kappa=100)
+    path = [(kappa, 1) for kappa in np.logspace(2, 4, 21)] + [
+        (1e4, gamma) for gamma in np.logspace(0, -1, 11)
+    ]
+    axes = [box.draw(kappa=k, gamma=g, decoded=True).axes[0] for k, g in [*path, path[0]]]
+    assert all(np.nanmax(ax.lines[0].get_ydata()) > 5 * ax.get_ylim()[0] for ax in axes)
+    assert len({ax.get_ylim() for ax in axes}) == 2
+    assert axes[0].get_ylim() == axes[-1].get_ylim()
+    assert axes[-2].get_title() == "κ = 10⁴, γ = 0.1"
+
+
+@pytest.mark.parametrize("others", [{}, {"bare": ctqec.Design(np.eye(4)[:, :2], [np.eye(4)])}])
+def test_a_curve_that_is_zero_is_marked(drawn, others):
+    safe = ctqec.Design(np.eye(4)[:, 2:], [np.eye(4)])
+    ctqec.explore({"safe": safe, **others}, lambda g: ctqec.Lindblad([g * np.diag([1, 0, 0, 0])]), kappa=1)
+    assert legend(drawn[0]) == ["safe (off the scale: zero)", *others]
+    assert drawn[0].get_yscale() == "log"
+
+
+def test_a_curve_above_the_axes_is_marked_and_one_behind_another_is_widened(drawn):
+    def draw():
+        fig, ax = figure()
+        for label, height in {"behind": 0.5, "in front": 0.5, "apart": 0.6, "above": 2}.items():
+            ax.plot([0, 1], [height, height], label=label, linewidth=2)
+        ax.set(ylim=(0, 1))
+        ax.legend()
+        return fig
+
+    panel(draw, {})
+    assert legend(drawn[0]) == ["behind", "in front", "apart", "above (off the scale)"]
+    assert [line.get_linewidth() > 2 for line in drawn[0].lines] == [True, False, False, False]
+
+
+def test_a_warning_is_a_note_under_the_curves_that_it_is_about(drawn):
+    def noise(gamma):
+        if gamma > 1:
+            warnings.warn("too strong by 2e+05", stacklevel=1)
+        return bit_flip(gamma)
+
+    box = ctqec.explore({"one": CODE, "two": CODE}, noise, kappa=100)
+    for gamma in (2, 1, 2):
+        box.controls["gamma"].value = gamma
+    assert [ax.figure.get_supxlabel() for ax in drawn] == ["", "Note: too strong by 2×10⁵"] * 2
+
+
+def test_the_warnings_of_a_training_are_noted_until_the_next(drawn):
+    doubts = [[], ["rough", "rough"]]
+
+    def retrain(kappa, gamma):
+        for doubt in doubts.pop():
+            warnings.warn(doubt, stacklevel=1)
+
+    box = panel(lambda kappa, gamma: figure()[0], rate_sliders(100), retrain=retrain)
+    for _ in range(2):
+        button_and_log(box)[0].click()
+    assert [ax.figure.get_supxlabel() for ax in drawn] == ["", "From the last training: rough", ""]
+
+
+def test_an_interrupt_ends_a_training_and_keeps_the_old_designs(drawn):
+    def retrain(kappa, gamma):
+        assert in_series()
+        yield Entry("first of two", CODE, bit_flip)
+        raise KeyboardInterrupt
+
+    box = comparison([Entry("old", CODE, bit_flip)], kappa=100, retrain=retrain)
+    button, log = button_and_log(box)
+    button.click()
+    box.controls["kappa"].value = 10
+    assert log.outputs[0]["text"] == "Stopped. The designs are as they were."
+    assert (button.disabled, legend(drawn[-1])) == (False, ["old"])
+
+
+def test_kappa_can_have_a_unit(drawn):
+    box = comparison([Entry("code", CODE, bit_flip)], kappa=100, unit="µs")
+    assert (box.controls["kappa"].description, drawn[0].get_title()) == ("κ per µs", "κ = 100 per µs, γ = 1")
 
 
 @pytest.mark.parametrize(
