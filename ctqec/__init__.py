@@ -24,6 +24,7 @@ _HOMES = {
     "Curve": "model.results",
     "Result": "model.results",
     "evolve": "simulate.dynamics",
+    "mean_infidelity": "simulate.dynamics",
     "logical_rate": "simulate.rates",
     "channel_infidelity": "simulate.rates",
     "diamond_distance": "simulate.diamond",
@@ -63,6 +64,7 @@ __all__ = [
     "logical_noise",
     "logical_rate",
     "lower_bound",
+    "mean_infidelity",
     "optimize",
     "optimize_recovery",
     "patches",
@@ -89,7 +91,7 @@ if TYPE_CHECKING:
     from ctqec.search.sweeps import sweep
     from ctqec.show.widgets import explore
     from ctqec.simulate.diamond import diamond_distance
-    from ctqec.simulate.dynamics import evolve
+    from ctqec.simulate.dynamics import evolve, mean_infidelity
     from ctqec.simulate.rates import channel_infidelity, logical_rate
 
     __version__: str

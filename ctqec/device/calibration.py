@@ -110,7 +110,7 @@ def given_readings(t1: Mapping[int, float], t2: Mapping[int, float]) -> Readings
         readings.add(qubit, (checked[0].get(qubit), checked[1].get(qubit)), "as given")
     return readings
 
-# %% ../../nbs/api/device/calibration.ipynb #bfb3be6b
+# %% ../../nbs/api/device/calibration.ipynb #444cd105
 class _ReadOnly(dict[int, float]):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a calibration's times cannot be changed; edit a copy and make a Calibration(t1, t2)")
@@ -120,13 +120,23 @@ class _ReadOnly(dict[int, float]):
     def __reduce__(self) -> tuple[type, tuple[dict[int, float]]]:
         return dict, (dict(self),)
 
+# %% ../../nbs/api/device/calibration.ipynb #5cb116e3
+class Calibration(Immutable):
+    """A device's coherence times and coupling map, as `read_calibration` returns them.
 
-class _Measured(Immutable):
+    `t1` and `t2` map each qubit to its time in µs, as measured; a qubit without a value is left out.
+    `coupling` holds the coupled pairs (a, b), each once, with a < b. `Calibration(t1, t2)` makes one from two
+    such mappings, with no coupling. `name` is the device's, or else the file's.
+    """
+
     coupling: tuple[Pair, ...]
     _t1: dict[int, float]
     _t2: dict[int, float]
     _readings: Readings
     _source: str
+
+    def __init__(self, t1: Mapping[int, float], t2: Mapping[int, float]) -> None:
+        self._fill(given_readings(t1, t2), "calibration")
 
     def _fill(self, readings: Readings, source: str) -> None:
         listed = sorted(readings.times.items())
@@ -148,18 +158,6 @@ class _Measured(Immutable):
     def t2(self) -> Mapping[int, float]:
         """The coherence time of each qubit, in µs, not yet capped at 2·T1."""
         return _ReadOnly(self._t2)
-
-# %% ../../nbs/api/device/calibration.ipynb #622246ff
-class Calibration(_Measured):
-    """A device's coherence times and coupling map, as `read_calibration` returns them.
-
-    `t1` and `t2` map each qubit to its time in µs, as measured; a qubit without a value is left out.
-    `coupling` holds the coupled pairs (a, b), each once, with a < b. `Calibration(t1, t2)` makes one from two
-    such mappings, with no coupling. `name` is the device's, or else the file's.
-    """
-
-    def __init__(self, t1: Mapping[int, float], t2: Mapping[int, float]) -> None:
-        self._fill(given_readings(t1, t2), "calibration")
 
     def noise(self, qubits: Iterable[int], *, zz: bool = False) -> Lindblad:
         """The noise of these idle qubits, with rates per µs and one site a qubit, in the order given.

@@ -3,13 +3,12 @@
 # %% auto #0
 __all__ = ['LARGEST_STEP', 'ingredients', 'pauli_terms', 'Protocol', 'protocol']
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #441c345d
+# %% ../../nbs/api/laboratory/protocol.ipynb #4a12fcbf
 from collections.abc import Iterable
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from ..simulate.progress import progress_bar
 
 from ctqec.laboratory.trajectories import (
     Apparatus,
@@ -37,10 +36,8 @@ from ctqec.model.checks import (
 from ..model.designs import Design
 from ..model.noise import Lindblad, RandomHamiltonian, counted
 from ..model.operators import I2, Array, X, Y, Z, dagger
-
-# %% ../../nbs/api/laboratory/protocol.ipynb #f081f7ab
-if TYPE_CHECKING:
-    from ctqec.show.plots import Table
+from ..show.text import Table, table
+from ..simulate.progress import progress_bar
 
 # %% ../../nbs/api/laboratory/protocol.ipynb #8000f780
 def ingredients(kraus: Array, kappa: float) -> tuple[Array, Array, Array]:
@@ -91,8 +88,8 @@ def _strikes(errors: Any, size: int, times: Array) -> list[Strike]:
         raise ValueError(f"errors must hold operators of shape {(size, size)}, got {wrong[0]}")
     return strikes
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #7a2ac6e5
-def _pauli_rows(recipe: "_Recipe", count: int) -> list[tuple[str, str, str]]:
+# %% ../../nbs/api/laboratory/protocol.ipynb #95baa294
+def _pauli_rows(recipe: "Protocol", count: int) -> list[tuple[str, str, str]]:
     if set(recipe.design.dims) != {2}:
         raise ValueError(f"Pauli terms need sites that are all qubits, got dims {recipe.design.dims}")
     rows = [
@@ -102,51 +99,12 @@ def _pauli_rows(recipe: "_Recipe", count: int) -> list[tuple[str, str, str]]:
     ]
     return [*rows, _pauli_row("hamiltonian", recipe.hamiltonian, count, recipe.kappa)]
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #06ff025e
-class _Recipe(Immutable):
-    """The operators of a `Protocol`, and the ways to read them."""
-
-    design: Design
-    kappa: float
-    observables: Array
-    feedback: Array
-    hamiltonian: Array
-
-    def __init__(self, design: Design, *, kappa: float) -> None:
-        instance(design, "design", Design)
-        kappa = real_number(kappa, "kappa", strict=True)
-        check_memory(48 * len(design._stored) * len(design.code) ** 2, "the operators of this protocol")
-        observables, feedback, hamiltonian = ingredients(design.kraus, kappa)
-        self._set(
-            design=design, kappa=kappa, observables=observables, feedback=feedback, hamiltonian=hamiltonian
-        )
-
-    def to_qutip(self) -> tuple[list[Any], list[Any], Any]:
-        """The observables, the feedback operators and the constant Hamiltonian as QuTiP objects."""
-        import qutip
-
-        dims = [list(self.design.dims)] * 2
-        observables, feedback = (
-            [qutip.Qobj(o, dims=dims) for o in ops] for ops in (self.observables, self.feedback)
-        )
-        return observables, feedback, qutip.Qobj(self.hamiltonian, dims=dims)
-
-    def pauli_table(self, *, terms: int = 4) -> "Table":
-        """Each operator's largest Pauli `terms`, and their share of its squared norm. Every site must be a qubit."""
-        from ctqec.show.plots import table
-
-        return table(_pauli_rows(self, whole_number(terms, "terms")), ["Operator", "Largest terms", "Share"])
-
-    def __repr__(self) -> str:
-        observables = counted(len(self.observables), "observable")
-        return f"Protocol({observables}, kappa={self.kappa:g}, dims={self.design.dims})"
-
-# %% ../../nbs/api/laboratory/protocol.ipynb #421fa210
+# %% ../../nbs/api/laboratory/protocol.ipynb #c50d0b4f
 LARGEST_STEP = 0.2  # a reading's Kraus operators exist only up to 1/4
 
 
 def _run(
-    recipe: _Recipe,
+    recipe: "Protocol",
     noise: Lindblad | RandomHamiltonian,
     times: Array,
     runs: int,
@@ -175,14 +133,47 @@ def _run(
     records = list(follow(apparatus, times, strikes, longest))
     return Trajectories(recipe.design, times, records, apparatus.log)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #47042e20
-class Protocol(_Recipe):
+# %% ../../nbs/api/laboratory/protocol.ipynb #f81542bb
+class Protocol(Immutable):
     """A design's recovery as continuous measurement and feedback. `protocol` makes one.
 
     Each of `observables` (L, d, d) is measured at the rate `kappa`, giving the current
     Q_j = ⟨M_j⟩ + white noise of spectral density 1/(4κη). The device is driven with
     H(t) = `hamiltonian` + 2κ Σ Q_j(t) `feedback[j]`.
     """
+
+    design: Design
+    kappa: float
+    observables: Array
+    feedback: Array
+    hamiltonian: Array
+
+    def __init__(self, design: Design, *, kappa: float) -> None:
+        instance(design, "design", Design)
+        kappa = real_number(kappa, "kappa", strict=True)
+        check_memory(48 * len(design._stored) * len(design.code) ** 2, "the operators of this protocol")
+        observables, feedback, hamiltonian = ingredients(design.kraus, kappa)
+        self._set(
+            design=design, kappa=kappa, observables=observables, feedback=feedback, hamiltonian=hamiltonian
+        )
+
+    def to_qutip(self) -> tuple[list[Any], list[Any], Any]:
+        """The observables, the feedback operators and the constant Hamiltonian as QuTiP objects."""
+        import qutip
+
+        dims = [list(self.design.dims)] * 2
+        observables, feedback = (
+            [qutip.Qobj(o, dims=dims) for o in ops] for ops in (self.observables, self.feedback)
+        )
+        return observables, feedback, qutip.Qobj(self.hamiltonian, dims=dims)
+
+    def pauli_table(self, *, terms: int = 4) -> Table:
+        """Each operator's largest Pauli `terms`, and their share of its squared norm. Every site must be a qubit."""
+        return table(_pauli_rows(self, whole_number(terms, "terms")), ["Operator", "Largest terms", "Share"])
+
+    def __repr__(self) -> str:
+        observables = counted(len(self.observables), "observable")
+        return f"Protocol({observables}, kappa={self.kappa:g}, dims={self.design.dims})"
 
     def simulate(
         self,

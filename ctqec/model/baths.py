@@ -68,7 +68,7 @@ def _bath_state(state: Any, dims: tuple[int, ...]) -> Array:
         raise ValueError(f"state must be positive, but has the eigenvalue {weights[0]:.2g}")
     return np.asarray(rho / rho.trace().real)
 
-# %% ../../nbs/api/model/baths.ipynb #f313f080
+# %% ../../nbs/api/model/baths.ipynb #b5c42fa3
 class QuantumBath(Immutable):
     """Noise with a quantum memory: a `Lindblad` on all sites, of which `sites` form a bath.
 
@@ -81,6 +81,7 @@ class QuantumBath(Immutable):
     sites: tuple[int, ...]
     state: Array
     dims: tuple[int, ...]
+    _stated: bool
     _generator: Superoperator  # on system ⊗ bath
     _advice = (
         ". A QuantumBath is taken by evolve, explore and optimize(horizon=) with the direct method; "
@@ -98,7 +99,7 @@ class QuantumBath(Immutable):
             order = np.arange(prod(noise.dims)).reshape(noise.dims).transpose(system + bath).ravel()
             drift, *jumps = (a[order][:, order] for a in (generator.drift, *generator.operators))
             generator = Superoperator(drift, jumps)
-        self._set(noise=noise, sites=bath, state=rho, dims=dims, _generator=generator)
+        self._set(noise=noise, sites=bath, state=rho, dims=dims, _stated=noise._stated, _generator=generator)
 
     def __add__(self, other: Any) -> NoReturn:
         raise TypeError(f"nothing can be added to a QuantumBath{self._advice}")

@@ -127,9 +127,9 @@ def norm_bound(matrix: Any) -> float:
     widest, tallest = (np.bincount(places, size, 1).max() for places in (rows, columns))
     return float(np.sqrt(min(widest * tallest, size @ size)))
 
-# %% ../../nbs/api/model/channels.ipynb #2b6ee284
-class _Matrices:
-    """The operators of a `Superoperator`, and the d² × d² matrices that they make."""
+# %% ../../nbs/api/model/channels.ipynb #d9c7f272
+class Superoperator:
+    """The map ρ → Kρ + ρK† + Σ A ρ A†, with `drift` K and `operators` A."""
 
     def __init__(self, drift: Any, operators: Sequence[Any]) -> None:
         self.drift = sparse.csr_array(drift, dtype=complex)
@@ -168,10 +168,6 @@ class _Matrices:
         """The dense matrix in the coordinates of `to_real`, for small systems."""
         blocks = self.dense_matrix().reshape(-1, self.size, self.size)
         return np.asarray(blocks.real + blocks.imag.swapaxes(1, 2)).reshape(self.size**2, -1)
-
-# %% ../../nbs/api/model/channels.ipynb #e91d85df
-class Superoperator(_Matrices):
-    """The map ρ → Kρ + ρK† + Σ A ρ A†, with `drift` K and `operators` A."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Superoperator, (self.drift, self.operators)  # the cached matrices are rebuilt, not sent

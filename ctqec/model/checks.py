@@ -2,19 +2,21 @@
 
 # %% auto #0
 __all__ = ['MAX_DIMENSION', 'MAX_BYTES', 'LARGEST', 'TOLERANCE', 'SINGLE', 'DOUBLE', 'PRODUCT_ROUNDINGS', 'EXPONENTIAL_ROUNDINGS',
-           'EXACT', 'refused', 'real_number', 'whole_number', 'real_array', 'time_grid', 'advice', 'instance',
+           'EXACT', 'refused', 'warn', 'real_number', 'whole_number', 'real_array', 'time_grid', 'advice', 'instance',
            'check_memory', 'unwrapped', 'precision', 'check_dimension', 'dense', 'square', 'listed', 'same_shape',
            'orthonormal', 'is_ket_list', 'as_isometry', 'common_dims', 'brought_dims', 'site_dims', 'Immutable']
 
-# %% ../../nbs/api/model/checks.ipynb #128667f1
+# %% ../../nbs/api/model/checks.ipynb #fbef0453
+import inspect
 import operator
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import accumulate
 from math import inf, isfinite, log10, prod
 from numbers import Integral, Number, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -44,6 +46,14 @@ def refused(pattern: str, kind: type[Exception] = ValueError) -> Iterator[None]:
         print(error)
     else:
         raise AssertionError(f"expected a {kind.__name__} about {pattern!r}, but nothing was raised")
+
+# %% ../../nbs/api/model/checks.ipynb #133498f6
+def warn(message: str) -> None:
+    """Warn at the first line outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("ctqec", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 # %% ../../nbs/api/model/checks.ipynb #b5a49e00
 def real_number(value: Any, name: str, *, low: float = 0.0, strict: bool = False, high: float = inf) -> float:
@@ -292,12 +302,16 @@ def common_dims(first: tuple[int, ...], second: tuple[int, ...], what: str) -> t
         )
     return first if other_cuts <= cuts else second
 
-# %% ../../nbs/api/model/checks.ipynb #6c6ae390
+# %% ../../nbs/api/model/checks.ipynb #45cf72a5
 def brought_dims(operators: Iterable[Any], size: int | None) -> tuple[int, ...] | None:
-    """The sites that the `Qobj`s among `operators` state for their sides of length `size`, if any do."""
+    """The sites that `operators` state for a space of dimension `size`, if any do.
+
+    A `Qobj` states them, and so does a noise or a design whose own were not guessed.
+    """
     found = None
-    for op in filter(_is_qobj, operators):
-        for side, length in zip(op.dims, op.shape, strict=True):
+    for op in operators:
+        sides = [(op.dims, prod(op.dims))] if getattr(op, "_stated", False) else []
+        for side, length in zip(op.dims, op.shape, strict=True) if _is_qobj(op) else sides:
             if length == size:
                 # A space cut off at some number of excitations is no tensor product, and counts as one site.
                 sites = tuple(int(d) for d in side) if prod(side) == length else (length,)
@@ -323,7 +337,7 @@ def site_dims(dims: Any, size: int | None, operators: Iterable[Any] = ()) -> tup
         common_dims(given, brought, "dims and the QuTiP operators")
     return given
 
-# %% ../../nbs/api/model/checks.ipynb #7f7e93f1
+# %% ../../nbs/api/model/checks.ipynb #cbcaf90f
 class Immutable:
     """An object whose attributes, arrays included, cannot be changed once `_set` has stored them."""
 
@@ -332,6 +346,11 @@ class Immutable:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         self.__dict__.update(attributes)
+
+    def _replaced(self, **attributes: Any) -> Self:
+        copy = object.__new__(type(self))
+        copy._set(**{**self.__dict__, **attributes})
+        return copy
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**state)

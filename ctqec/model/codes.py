@@ -38,7 +38,7 @@ def five_qubit(corrections: Sequence[str] | None = None) -> Design:
     """
     return stabilizer(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], corrections)
 
-# %% ../../nbs/api/model/codes.ipynb #c71e9c43
+# %% ../../nbs/api/model/codes.ipynb #8caa449f
 def bacon_shor(*, correct: bool = True) -> Design:
     """The [[4,1,1,2]] Bacon-Shor code: stabilizers XXXX and ZZZZ, logicals XIXI and ZZII, one gauge qubit.
 
@@ -49,8 +49,8 @@ def bacon_shor(*, correct: bool = True) -> Design:
     code = np.hstack([pauli(word) @ zero for word in ("IIII", "XXII", "XIXI", "IXXI")])
     spaces = np.array([pauli(word) @ code for word in ("IIII", "XIII", "ZIII", "YIII")])
     if correct:
-        return Design.from_decoder(code, dagger(spaces), gauge_dim=2)
-    return Design(code, spaces @ dagger(spaces), gauge_dim=2)
+        return Design.from_decoder(code, dagger(spaces), dims=[2] * 4, gauge_dim=2)
+    return Design(code, spaces @ dagger(spaces), dims=[2] * 4, gauge_dim=2)
 
 # %% ../../nbs/api/model/codes.ipynb #b9880c85
 def _orthogonal_decoder(code: Array, errors: Sequence[Array]) -> Array:
@@ -60,7 +60,7 @@ def _orthogonal_decoder(code: Array, errors: Sequence[Array]) -> Array:
     rows = np.vstack([dagger(spaces), dagger(null_space(dagger(spaces))), np.zeros((-size % k, size))])
     return rows.reshape(-1, k, size)
 
-# %% ../../nbs/api/model/codes.ipynb #21b505e7
+# %% ../../nbs/api/model/codes.ipynb #6b757394
 def leung() -> Design:
     """The four-qubit amplitude-damping code of Leung, Nielsen, Chuang and Yamamoto; it undoes one decay.
 
@@ -70,7 +70,7 @@ def leung() -> Design:
     words = [ket("0000", dims) + ket("1111", dims), ket("0011", dims) + ket("1100", dims)]
     code = np.array(words).T / sqrt(2)
     errors = [pauli("IIII"), *(embed(LOWER, site, dims) for site in range(4)), pauli("ZIII")]
-    return Design.from_decoder(code, _orthogonal_decoder(code, errors))
+    return Design.from_decoder(code, _orthogonal_decoder(code, errors), dims=dims)
 
 # %% ../../nbs/api/model/codes.ipynb #3ba5a40e
 def binomial(spacing: int = 1, order: int = 1, *, levels: int | None = None) -> Design:

@@ -4,7 +4,7 @@
 __all__ = ['SHORT', 'VISIBLE', 'markdown_table', 'Design', 'probes', 'decoded_observables', 'decoded_probes', 'to_arrays',
            'from_arrays']
 
-# %% ../../nbs/api/model/designs.ipynb #6d8251e3
+# %% ../../nbs/api/model/designs.ipynb #3d7552d7
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
@@ -16,6 +16,7 @@ from ctqec.model.checks import (
     EXACT,
     Immutable,
     as_isometry,
+    brought_dims,
     check_memory,
     instance,
     is_ket_list,
@@ -34,23 +35,67 @@ def markdown_table(title: str, rows: Iterable[tuple[str, object]]) -> str:
     """A table of names and values, as a notebook shows it."""
     return "\n".join([f"| {title} | |", "|:--|:--|", *(f"| {name} | {value} |" for name, value in rows)])
 
-# %% ../../nbs/api/model/designs.ipynb #c673c43c
-class _Arrays(Immutable):
-    """The arrays of a `Design`."""
+# %% ../../nbs/api/model/designs.ipynb #b088e50a
+SHORT, VISIBLE = 32, 5e-5  # the most amplitudes to print, a complex one counting twice; the least that shows
+
+
+def _is_short(code: Array) -> bool:
+    return bool(np.sum(np.abs(code) >= VISIBLE) + np.sum(np.abs(code.imag) >= VISIBLE) <= SHORT)
+
+
+def _code_rows(code: Array, dims: tuple[int, ...]) -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [] if _is_short(code) else [("Amplitudes", np.count_nonzero(code))]
+    if set(dims) == {2} and (generators := pauli_stabilizers(code)):
+        rows.append(("Stabilizers", ", ".join(f"`{word}`" for word in generators)))
+    return rows
+
+# %% ../../nbs/api/model/designs.ipynb #0b8bed2d
+class Design(Immutable):
+    """A code and its strong recovery R, which acts weakly at rate κ: dρ/dt = noise + κ (R(ρ) − ρ).
+
+    `code` is a (d, k) isometry, or a list of QuTiP kets. `kraus` lists the (d, d) Kraus operators of R, with
+    Σ R†R = I. `dims` lists the site dimensions, with the same default as in `Lindblad`. With `gauge_dim` = g the
+    code has k·g columns, the logical index the slower; the gauge starts maximally mixed and is traced out
+    before a fidelity is taken.
+    """
 
     code: Array
     dims: tuple[int, ...]
     gauge_dim: int
+    _stated: bool  # whether the sites were stated, and not guessed from the dimension
     _form: str  # which of "kraus" and "decoder" was given, and is kept
     _stored: Array
     _decodes: bool  # whether every Kraus operator maps into the code
     _info: str
 
+    def __init__(
+        self, code: Any, kraus: Any, *, dims: Sequence[int] | None = None, gauge_dim: int = 1
+    ) -> None:
+        given = kraus_list(kraus, "kraus")
+        self._set_code(code, dims, gauge_dim, [*given, kraus])
+        stack = as_kraus(given, "kraus", shape=(len(self.code),) * 2)
+        outside = max(np.abs(r - self.code @ (dagger(self.code) @ r)).max() for r in stack)
+        self._set(_form="kraus", _stored=stack, _decodes=bool(outside < EXACT))
+
+    @classmethod
+    def from_decoder(
+        cls, code: Any, decoder: Any, *, dims: Sequence[int] | None = None, gauge_dim: int = 1
+    ) -> "Design":
+        """The design with R_j = code @ decoder[j], from (k, d) blocks with Σ D†D = I. Only the blocks are kept."""
+        design = cls.__new__(cls)
+        given = listed(decoder, "decoder")
+        design._set_code(code, dims, gauge_dim, given)
+        size, columns = design.code.shape
+        design._set(_form="decoder", _stored=as_kraus(given, "decoder", shape=(columns, size)), _decodes=True)
+        return design
+
     def _set_code(self, code: Any, dims: Any, gauge_dim: int, recovery: list[Any]) -> None:
         isometry, gauge = as_isometry(code, "code"), whole_number(gauge_dim, "gauge_dim")
         if isometry.shape[1] % gauge:
             raise ValueError(f"gauge_dim must divide the code's {isometry.shape[1]} columns, got {gauge}")
-        sites = site_dims(dims, len(isometry), [*(code if is_ket_list(code) else [code]), *recovery])
+        given = [*(code if is_ket_list(code) else [code]), *recovery]
+        sites = site_dims(dims, len(isometry), given)
+        self._set(_stated=bool(dims is not None or brought_dims(given, len(isometry))))
         self._set(code=isometry, dims=sites, gauge_dim=gauge, _info="{}")
 
     @property
@@ -73,33 +118,13 @@ class _Arrays(Immutable):
         """The dimension k of the protected system."""
         return int(self.code.shape[1]) // self.gauge_dim
 
-# %% ../../nbs/api/model/designs.ipynb #b088e50a
-SHORT, VISIBLE = 32, 5e-5  # the most amplitudes to print, a complex one counting twice; the least that shows
-
-
-def _is_short(code: Array) -> bool:
-    return bool(np.sum(np.abs(code) >= VISIBLE) + np.sum(np.abs(code.imag) >= VISIBLE) <= SHORT)
-
-
-def _code_rows(code: Array, dims: tuple[int, ...]) -> list[tuple[str, object]]:
-    rows: list[tuple[str, object]] = [] if _is_short(code) else [("Amplitudes", np.count_nonzero(code))]
-    if set(dims) == {2} and (generators := pauli_stabilizers(code)):
-        rows.append(("Stabilizers", ", ".join(f"`{word}`" for word in generators)))
-    return rows
-
-# %% ../../nbs/api/model/designs.ipynb #78cc7d4d
-class _Described(_Arrays):
-    """What a `Design` tells of itself, to a reader and to QuTiP."""
-
     @property
     def info(self) -> dict[str, Any]:
         """What made the design (noise, κ, method, seed, cost, package version), where that is known."""
         return dict(json.loads(self._info))
 
     def _with_info(self, info: Mapping[str, Any]) -> Self:
-        design = object.__new__(type(self))
-        design._set(**{**self.__dict__, "_info": json.dumps(dict(info))})
-        return design
+        return self._replaced(_info=json.dumps(dict(info)))
 
     def to_qutip(self, kappa: float) -> tuple[list[Any], list[Any]]:
         """The codewords as kets, and the collapse operators √κ R_j to add to those of the noise in `mesolve`."""
@@ -129,37 +154,6 @@ class _Described(_Arrays):
 
     def _repr_markdown_(self) -> str:
         return self._markdown("Design")
-
-# %% ../../nbs/api/model/designs.ipynb #3d76304c
-class Design(_Described):
-    """A code and its strong recovery R, which acts weakly at rate κ: dρ/dt = noise + κ (R(ρ) − ρ).
-
-    `code` is a (d, k) isometry, or a list of QuTiP kets. `kraus` lists the (d, d) Kraus operators of R, with
-    Σ R†R = I. `dims` lists the site dimensions, with the same default as in `Lindblad`. With `gauge_dim` = g the
-    code has k·g columns, the logical index the slower; the gauge starts maximally mixed and is traced out
-    before a fidelity is taken.
-    """
-
-    def __init__(
-        self, code: Any, kraus: Any, *, dims: Sequence[int] | None = None, gauge_dim: int = 1
-    ) -> None:
-        given = kraus_list(kraus, "kraus")
-        self._set_code(code, dims, gauge_dim, given)
-        stack = as_kraus(given, "kraus", shape=(len(self.code),) * 2)
-        outside = max(np.abs(r - self.code @ (dagger(self.code) @ r)).max() for r in stack)
-        self._set(_form="kraus", _stored=stack, _decodes=bool(outside < EXACT))
-
-    @classmethod
-    def from_decoder(
-        cls, code: Any, decoder: Any, *, dims: Sequence[int] | None = None, gauge_dim: int = 1
-    ) -> "Design":
-        """The design with R_j = code @ decoder[j], from (k, d) blocks with Σ D†D = I. Only the blocks are kept."""
-        design = cls.__new__(cls)
-        given = listed(decoder, "decoder")
-        design._set_code(code, dims, gauge_dim, given)
-        size, columns = design.code.shape
-        design._set(_form="decoder", _stored=as_kraus(given, "decoder", shape=(columns, size)), _decodes=True)
-        return design
 
     def save(self, path: PathLike) -> None:
         """Write one .npz file at `path`. If saving fails, an earlier file there is left whole."""

@@ -68,7 +68,7 @@ def _pauli_words(words: Any, name: str, qubits: int | None = None) -> list[str]:
         check_dimension(2**qubits, name)
     return checked
 
-# %% ../../nbs/api/model/stabilizers.ipynb #ab5546a9
+# %% ../../nbs/api/model/stabilizers.ipynb #4fd07dc9
 def stabilizer(generators: Sequence[str], corrections: Sequence[str] | None = None) -> Design:
     """The stabilizer code of commuting Pauli strings such as ["ZZI", "IZZ"], with its syndrome decoder.
 
@@ -81,9 +81,8 @@ def stabilizer(generators: Sequence[str], corrections: Sequence[str] | None = No
     for first, second in combinations(words, 2):
         if any(syndrome(first, [second])):
             raise ValueError(f"generators must commute, but {first} and {second} do not")
-    preferred = _pauli_words(
-        [] if corrections is None else corrections, "corrections", len(words[0].lstrip("+-"))
-    )
+    qubits = len(words[0].lstrip("+-"))
+    preferred = _pauli_words([] if corrections is None else corrections, "corrections", qubits)
     code = codewords(words)
     errors = correction_table(words, preferred, len(code) // code.shape[1])
-    return Design.from_decoder(code, [dagger(pauli(error) @ code) for error in errors])
+    return Design.from_decoder(code, [dagger(pauli(error) @ code) for error in errors], dims=[2] * qubits)

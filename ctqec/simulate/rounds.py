@@ -2,22 +2,24 @@
 
 # %% auto #0
 __all__ = ['STRONGEST', 'LARGEST_DENSE', 'LARGEST_SPARSE', 'FEW_ENTRIES', 'FILL', 'MOST_ENTRIES', 'RESTARTS', 'SHORTEST_CYCLE',
-           'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'Round', 'solve_blocks', 'lindblad_round', 'one_round']
+           'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'Round', 'solve_blocks', 'lindblad_round', 'checked_rate', 'one_round']
 
-# %% ../../nbs/api/simulate/rounds.ipynb #02f37512
+# %% ../../nbs/api/simulate/rounds.ipynb #d11e815e
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
-from .progress import report
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..model.channels import Superoperator, apply_kraus, multiply, norm_bound
+from ..model.checks import real_number, warn
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, Sparse, dagger
 from .krylov import Map
+from .progress import report
 
 # %% ../../nbs/api/simulate/rounds.ipynb #deca1e40
 STRONGEST = 1e12  # noise over κ, beyond which κ − L is singular to rounding
@@ -120,7 +122,18 @@ def lindblad_round(generator: Superoperator, kappa: float) -> Round:
             return Round.of_matrix(solve_blocks(matrix, labels, kappa))
     return Round(_iterated(generator, kappa), _iterated(generator.adjoint, kappa))
 
-# %% ../../nbs/api/simulate/rounds.ipynb #f5dc6965
+# %% ../../nbs/api/simulate/rounds.ipynb #235559c6
+def checked_rate(noise: Any, kappa: Any) -> float | None:
+    """The rate of the recovery under `noise`: a positive `kappa`, or None for a `Channel`."""
+    if isinstance(noise, Channel):
+        if kappa is not None:
+            warn("kappa is ignored, as a Channel is one discrete round with no rate")
+        return None
+    if kappa is None:
+        raise TypeError(f"kappa, the rate of the recovery, is required for {type(noise).__name__} noise")
+    return real_number(kappa, "kappa", strict=True)
+
+
 def one_round(noise: Lindblad | Channel, kappa: float | None) -> Round:
     """The round of either kind of noise; a `Channel` has no use for `kappa`."""
     if isinstance(noise, Lindblad):

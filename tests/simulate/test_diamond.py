@@ -7,8 +7,8 @@ from models import LEAK, bit_flip, damping_dephasing, random_noise
 
 import ctqec
 from ctqec.model.channels import random_kraus
+from ctqec.model.diamond import diamond_norm
 from ctqec.model.operators import I2, LOWER, X, Y, Z, random_isometry
-from ctqec.simulate.diamond import diamond_norm
 
 
 def qutip_norm(superoperator):
