@@ -36,7 +36,7 @@ def test_the_suggestion_is_usable_and_connected_where_it_can_be(tmp_path, size, 
 def test_without_a_coupling_map_the_best_qubits_are_suggested():
     device = Calibration({0: 10, 1: 50, 2: 40}, {0: 900, 1: 30, 2: 40})
     assert suggest_qubits(device, 2) == [1, 2]
-    with pytest.raises(ValueError, match="3 usable qubits"):
+    with pytest.raises(ValueError, match="usable qubits, 3; got 4"):
         suggest_qubits(device, 4)
 
 
