@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = ['QuickEntry', 'example_widget']
 
-# %% ../../nbs/api/examples/sliders.ipynb #667cffd1
-from collections.abc import Callable
+# %% ../../nbs/api/examples/sliders.ipynb #fac7b733
 from functools import cache, cached_property, partial
+from itertools import pairwise
 from math import ceil, prod
 from typing import Any
 
@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .panels import Study, designs_of, entries
-from ..model.fields import ConstantField, Pulses
+from ..model.fields import ConstantField, Paths, Pulses
 from ..model.noise import BATCH, RandomHamiltonian
 from ..model.operators import Array
 from ..model.results import Curve
 from ..search.optimize import optimize
-from ..show.plots import Line
+from ..show.plots import Line, powers_of_ten
 from ..show.widgets import Entry, choice, comparison, log_slider
 from ..simulate.recovery import Recovery
 from ..simulate.steppers import commutator
@@ -58,43 +58,65 @@ def _step(state: Array, angles: Array, resolvent: Array) -> Array:
         pulls.append(2 * (stage - known))
     return stage
 
-# %% ../../nbs/api/examples/sliders.ipynb #68e9f100
-_NODES = 12  # enough while γt stays below 2, to which these widgets limit γ
-_ANGLE = 0.7  # the most that the terms together may turn the state in one step
-_BLUR = 4  # pulses are averaged over steps up to this many times as long as in `evolve`
-# Where the first step is cut: the recovery must catch up, and the infidelity is as small as the error of a step.
-_FIRST = (1 / 16, 1 / 4, 1 / 2, 3 / 4)
+# %% ../../nbs/api/examples/sliders.ipynb #f0817f03
+_SPARE_NODES = 4  # beyond one for every two radians, from where the quadrature converges
 
 
 def _fields(
     noise: RandomHamiltonian, trajectories: int, end: float, *, even: bool
-) -> tuple[Callable[[float], Array], Array | None]:
-    """∫λ dt up to a time, as an array (field, term), and the fields' weights unless they are sampled."""
+) -> tuple[Paths, Array | None]:
+    """The fields up to the time `end`, and their weights unless they are sampled."""
     if not (isinstance(noise.fields, ConstantField) and noise.fields.shared):
-        return next(noise._batches(trajectories, end, 0)).integral, None
-    nodes, weights = (half[_NODES // 2 * even :] for half in np.polynomial.legendre.leggauss(_NODES))
+        return next(noise._batches(trajectories, end, 0)), None
+    phase = noise.fields.amplitude * np.ptp(np.linalg.eigvalsh(np.sum(noise.operators, axis=0))) * end
+    pairs = ceil((phase / 2 + _SPARE_NODES) / 2)
+    nodes, weights = (half[pairs * even :] for half in np.polynomial.legendre.leggauss(2 * pairs))
     values = np.outer(noise.fields.amplitude * nodes, np.ones(len(noise.operators)))
-    return values.__mul__, weights / weights.sum()
+    return Paths(lambda t: values, values.__mul__), weights / weights.sum()
+
+# %% ../../nbs/api/examples/sliders.ipynb #9614dba4
+_MISSED = 0.015  # the part of ∫λ² dt that the steps may miss
+_FEW = 200  # steps; with fewer, pulses are rare, a single one can decide the curve, and less may be missed
+_FOLLOWS = 3  # κh from which the state follows the field within a step
+_ANGLE = 0.7  # the most that the terms together may turn the state in one step
+_TURNING = 15  # radians in all, beyond which steps shrink so that their third-order errors add up to no more
+_SHARE = 0.11  # of ∫λ² dt so far, the most in one step: the scheme is rough while the recovery catches up
 
 
-def _edges(noise: RandomHamiltonian, integral: Callable[[float], Array], times: Array, kappa: float) -> Array:
-    """The boundaries of the steps, among them the evenly spaced `times`."""
-    turns = np.abs(np.diff([integral(t) for t in times], axis=0)) @ np.linalg.norm(
-        noise.operators, 2, axis=(1, 2)
-    )
-    longest = _BLUR * noise._sources[0]._longest_step(kappa, times[-1] / _BLUR)
-    pieces = max(1, ceil(max(turns.max() / _ANGLE, times[1] / longest) - 1e-6))
-    even = np.linspace(times[:-1], times[1:], pieces, endpoint=False, axis=1).ravel()
-    return np.concatenate([[0], even[1] * np.array(_FIRST), even[1:], times[-1:]])
+def _edges(paths: Paths, norms: Array, times: Array, kappa: float) -> Array:
+    """The boundaries of the steps, among them the evenly spaced `times`. `norms` are those of the terms."""
+    value, integral = cache(paths.value), cache(paths.integral)
+    turn = (np.abs(np.diff([integral(t) for t in times], axis=0)) @ norms).max()
+    pieces = max(1, ceil(turn / _ANGLE * max(1, turn * len(times) / _TURNING) ** (1 / 3)))
 
-# %% ../../nbs/api/examples/sliders.ipynb #eaab85ce
+    @cache
+    def seen_and_missed(begin: float, end: float) -> tuple[float, float]:
+        step, mean = end - begin, (integral(end) - integral(begin)) / (end - begin)
+        missed = np.abs((value(end) - mean) * (mean - value(begin))) * min(1, kappa * step / _FOLLOWS)
+        return step * np.sum(mean**2 @ norms**2), step * np.sum(missed @ norms**2)
+
+    edges = [0.0]
+    for end in times[1:]:
+        edges += list(np.linspace(edges[-1], end, pieces + 1)[1:])
+        while True:
+            seen, missed = np.transpose([seen_and_missed(*step) for step in pairwise(edges)])
+            if missed.sum() > _MISSED * min(1, len(edges) / _FEW) * seen.sum():
+                worst = missed.argmax()
+            elif seen.max() > _SHARE * seen.sum():
+                worst = seen.argmax()
+            else:
+                break
+            edges.insert(worst + 1, (edges[worst] + edges[worst + 1]) / 2)
+    return np.array(edges)
+
+# %% ../../nbs/api/examples/sliders.ipynb #2f8234dd
 def _sketch(noise: RandomHamiltonian, unit: Recovery, times: Array, kappa: float, trajectories: int) -> Curve:
     """The curve at evenly spaced `times` from 0. `unit` is the design's recovery at κ = 1."""
     terms = np.real_if_close(noise.operators)
     real = not any(part.imag.any() for part in (terms, unit.design.code, unit.design.kraus))
-    integral, weights = _fields(noise, trajectories, times[-1], even=real)
-    edges = _edges(noise, integral, times, kappa)
-    angles = np.tensordot(np.diff([integral(t) for t in edges], axis=0), terms, 1)
+    paths, weights = _fields(noise, trajectories, times[-1], even=real)
+    edges = _edges(paths, np.linalg.norm(terms, 2, axis=(1, 2)), times, kappa)
+    angles = np.tensordot(np.diff([paths.integral(t) for t in edges], axis=0), terms, 1)
 
     @cache
     def resolvent(step: float) -> Array:
@@ -111,8 +133,9 @@ def _sketch(noise: RandomHamiltonian, unit: Recovery, times: Array, kappa: float
         return Curve(times, *(weights @ samples).T)
     return Curve(times, *samples.mean(axis=1).T, *samples.std(axis=1, ddof=1).T / np.sqrt(count))
 
-# %% ../../nbs/api/examples/sliders.ipynb #83756202
-_LARGEST = 32  # the dimension up to which the recovery's matrix is worth inverting
+# %% ../../nbs/api/examples/sliders.ipynb #eef090cb
+# Dimensions: below the first `evolve` is as quick, and above the second the recovery is not worth inverting.
+_SMALLEST, _LARGEST = 8, 32
 
 
 class QuickEntry(Entry):
@@ -125,28 +148,47 @@ class QuickEntry(Entry):
     def line(
         self, times: ArrayLike, *, kappa: float, gamma: float, trajectories: int, **controls: Any
     ) -> Line:
+        """Simulate the entry, by `evolve` where no sketch applies.
+
+        Args:
+            times: Evenly spaced times from 0.
+            kappa: The rate of the recovery.
+            gamma: The rate of the noise.
+            trajectories: How many random fields to average.
+            **controls: The noise's further arguments.
+
+        Returns:
+            Its curve, ready to be drawn.
+        """
         noise = self.noise(gamma, **controls)
         if (
             isinstance(noise, RandomHamiltonian)
             and isinstance(noise.fields, Pulses | ConstantField)
             and not noise.background
-            and prod(noise.dims) <= _LARGEST
+            and _SMALLEST <= prod(noise.dims) <= _LARGEST
             and trajectories <= BATCH
         ):
             curve = _sketch(noise, self._unit, np.asarray(times), kappa, trajectories)
             return Line(self.label, curve, self.role, self.variant)
         return super().line(times, kappa=kappa, gamma=gamma, trajectories=trajectories, **controls)
 
-# %% ../../nbs/api/examples/sliders.ipynb #ccbeb18b
+# %% ../../nbs/api/examples/sliders.ipynb #52a41ed5
 def example_widget(study: Study) -> ipywidgets.VBox:
-    """The study's panel with live controls, a decoded switch and a button that retrains."""
+    """A panel of Fig. 5 with live controls, a decoded switch and a button that retrains.
+
+    Args:
+        study: The example, with its designs.
+
+    Returns:
+        A widget. Make it the last line of a notebook cell.
+    """
     shown = [QuickEntry(e.label, designs_of(e)[0], e.noise, e.role, e.variant) for e in entries(study)]
 
     def retrain(*, kappa: float, gamma: float, **shape: Any) -> list[Entry]:
         design = study.search(
             partial(optimize, steps=study.steps("direct")), kappa=kappa, gamma=gamma, **shape
         ).design
-        label = f"Retrained at κ = {kappa:.5g}, γ = {gamma:.3g}"
+        label = powers_of_ten(f"Retrained at κ = {kappa:.4g}, γ = {gamma:.4g}")
         return [*shown, QuickEntry(label, design, study.example.noise, "direct", 1)]
 
     widget = comparison(
@@ -159,6 +201,6 @@ def example_widget(study: Study) -> ipywidgets.VBox:
         retrain=retrain,
         xlabel="Time t",
     )
-    if study.sampled:  # a stronger field would need more steps and more nodes
+    if study.sampled:  # a stronger field needs more steps and more nodes than a reader would wait for
         widget.controls["gamma"].max = np.log10(2 * study.gamma)
     return widget
