@@ -28,6 +28,7 @@ from .engine import Candidate, Objective, Search, run
 from .fields import freeze
 from .local import Seeded, noise_generators
 from .patches import check_patches
+from .provenance import recorded
 from .requests import Request, check_choi, checked_energy, checked_rate, checked_states
 from .tasks import checked_executor, searching
 from .verdict import verdict, warn_of
@@ -135,6 +136,7 @@ def _request(
     )
 
 # %% ../../nbs/api/search/optimize.ipynb #c746feaa
+@recorded
 def optimize(
     noise: Noise | QuantumBath,
     *,
@@ -204,6 +206,7 @@ class _Recovery(OneRound):
         )
 
 # %% ../../nbs/api/search/optimize.ipynb #b3618dd1
+@recorded
 def optimize_recovery(
     code: Any, noise: Lindblad | Channel, *, kappa: float | None = None, progress: bool = True
 ) -> Result:

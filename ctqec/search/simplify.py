@@ -22,6 +22,7 @@ from .certificate import best_decoder
 from .decoders import roomy, tidy
 from .direct import OneRound, Penalized
 from .engine import Candidate, Objective, Search, gauge_fixed, run
+from .provenance import recorded
 from .requests import Request, checked_energy, checked_rate, checked_states
 from .spaces import CodeSpace
 from .supports import Supported, allowed
@@ -288,7 +289,7 @@ def _implied_energy(design: Design) -> tuple[Array, float] | None:
         warnings.warn(
             f"design was found under an energy limit of {limit:g}, and does not record the operator. Pass "
             f"energy= to keep that limit; without it, only the mean level is held, at {mean:g} or less.",
-            stacklevel=4,
+            stacklevel=5,
         )
         limit = mean
     return np.diag(levels), limit
@@ -311,6 +312,7 @@ def _request(design: Design, noise: Lindblad | Channel, kappa: Any, subspace: An
     return Request(noise, rate, k, "simplify", states, energy=cap)
 
 # %% ../../nbs/api/search/simplify.ipynb #58ae005d
+@recorded
 def simplify(
     design: Design,
     noise: Lindblad | Channel,

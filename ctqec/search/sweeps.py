@@ -3,28 +3,26 @@
 # %% auto #0
 __all__ = ['key_of', 'sweep']
 
-# %% ../../nbs/api/search/sweeps.ipynb #c3d2aa6d
+# %% ../../nbs/api/search/sweeps.ipynb #8c713df2
 import hashlib
 import json
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
-from ..model.checks import instance
 from ..model.files import PathLike, as_path
-from ..model.noise import RandomHamiltonian
 from ..model.results import Result, load_result, save_result
-from .provenance import Provenance
-from .tasks import checked_executor, finished
-from .verdict import warn_of
-from ..simulate.rates import logical_round
-from ..simulate.rounds import one_round
+from .provenance import RECORD, Record, doubt, record
+from .tasks import checked_executor, run_each
+from ..simulate.progress import progress_bar, uninterrupted
 
 # %% ../../nbs/api/search/sweeps.ipynb #6eb7f977
 def _plain(value: Any) -> Any:
@@ -48,53 +46,54 @@ def key_of(value: Any) -> str:
     """The text that identifies a value."""
     return json.dumps(_plain(value), default=float)
 
-# %% ../../nbs/api/search/sweeps.ipynb #5b8a1391
-def _file(folder: Path, key: str) -> Path:
-    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.npz"
+# %% ../../nbs/api/search/sweeps.ipynb #7fe89c3e
+class _Folder:
+    def __init__(self, folder: PathLike, values: list[Any]) -> None:
+        self.path, self.keys = as_path(folder), [key_of(value) for value in values]
+        names = [key + "+" * self.keys[:i].count(key) for i, key in enumerate(self.keys)]
+        self.files = [self.path / f"{hashlib.sha256(name.encode()).hexdigest()[:20]}.npz" for name in names]
 
+    def stage(self, i: int, number: int) -> Path:
+        return self.path / "stages" / f"{self.files[i].stem}_{number}.npz"
 
-def _saved(path: Path) -> tuple[Result, Any] | None:
-    if not path.is_file():
-        return None
-    try:
-        return load_result(path)
-    except ValueError as error:
-        aside = path.replace(path.with_suffix(".unreadable"))
-        warnings.warn(f"searching again, as {error}. The file is kept as {aside.name}.", stacklevel=4)
-        return None
+    def load(self, i: int) -> Record | None:
+        try:
+            result, key = load_result(self.files[i])
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except ValueError as error:
+            aside = self.files[i].replace(self.files[i].with_suffix(".unreadable"))
+            warnings.warn(f"searching again, as {error}. The file is kept as {aside.name}.", stacklevel=3)
+            return None
+        if not isinstance(key, dict) or "searches" not in key:
+            return Record(result, older="method" in result.design.info)
+        try:
+            found = [load_result(self.stage(i, n))[0] if n else result for _, n in key["searches"]]
+            return Record(
+                result, [(dict(call), r) for (call, _), r in zip(key["searches"], found, strict=True)]
+            )
+        except (OSError, TypeError, ValueError):
+            return Record(result)
 
-# %% ../../nbs/api/search/sweeps.ipynb #1e87bde4
-def _changes(made_by: Provenance, result: Result, key: Any) -> list[str]:
-    """What has changed since `result` was saved with this key."""
-    if isinstance(key, dict):
-        return made_by.differences(key.get("made from", {}))
-    info = result.design.info
-    alike = [
-        n for n in made_by.noises if repr(n) == info.get("noise") and not isinstance(n, RandomHamiltonian)
-    ]
-    if not alike or "horizon" in info:
-        return []
-    costs = [
-        logical_round(result.design, one_round(n, info.get("kappa")))[0] * info.get("kappa", 1) for n in alike
-    ]
-    return (
-        []
-        if np.isclose(costs, result.cost, rtol=1e-6, atol=1e-13 * info.get("kappa", 1)).any()
-        else ["the noise"]
-    )
+    def check_writable(self) -> None:
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=self.path).close()
+        except OSError as error:
+            raise OSError(error.errno, f"cannot write to folder: {error.strerror}", str(self.path)) from None
 
+    def save(self, i: int, made: Record) -> None:
+        searches = [(call, 0 if r is made.result else n) for n, (call, r) in enumerate(made.steps, 1)]
+        files = {self.stage(i, n): made.steps[n - 1][1] for _, n in searches if n}
+        try:
+            for path, result in (files | {self.files[i]: made.result}).items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                save_result(result, path, key={"value": self.keys[i], "searches": searches})
+        except OSError as error:
+            advice = "The sweep goes on and returns it; save its design yourself."
+            warnings.warn(f"the result for {self.keys[i]} was not saved: {error}. {advice}", stacklevel=5)
 
-def _resumed(paths: list[Path], made_by: Provenance) -> dict[int, Result]:
-    saved = {i: found for i, path in enumerate(paths) if (found := _saved(path))}
-    if stale := [names for found in saved.values() if (names := _changes(made_by, *found))]:
-        warnings.warn(
-            f"{len(stale)} of the results in {paths[0].parent} may be stale: they were saved before a change to "
-            f"{', '.join(sorted(set().union(*stale)))}. To search again, use another folder.",
-            stacklevel=3,
-        )
-    return {i: result for i, (result, _) in saved.items()}
-
-# %% ../../nbs/api/search/sweeps.ipynb #178a780a
+# %% ../../nbs/api/search/sweeps.ipynb #328bd5f7
 def sweep(
     search: Callable[[Any], Result],
     values: Iterable[Any],
@@ -103,38 +102,58 @@ def sweep(
     folder: PathLike | None = None,
     progress: bool = True,
 ) -> list[Result]:
-    """`search(value)` for each of `values`, in their order.
+    """Run one search for each of `values`. The first interrupt ends them all.
 
-    `search` returns a `Result`. The searches run on `executor`, any `concurrent.futures.Executor`, or one after
-    another here; the results are the same. A process pool needs a `search` that can be pickled.
+    Args:
+        search: A function from a value to a `Result`. A process pool needs one that can be pickled.
+        values: With a `folder`: numbers, strings, or arrays, tuples or dicts of them.
+        executor: Any `concurrent.futures.Executor`; the results are the same as without one.
+        folder: Where each result is saved as it arrives. A saved value is not searched again: `search` is called,
+            its searches are answered from the folder, and a warning says if their arguments have changed.
+        progress: Whether to show a bar when the sweep takes more than a moment.
 
-    With a `folder`, each result is saved there as it arrives, and a value that already has one is not searched
-    again. A warning says if `search`, or a value that it uses such as the noise, has changed since.
+    Returns:
+        The results, in the order of `values`. An error or an interrupt carries that list as its `results`,
+        with None for each value that was not finished.
     """
     if not callable(search):
         raise TypeError(f"search must be a function from a value to a Result, got {type(search).__name__}")
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise TypeError(f"values must be a list, got {type(values).__name__}")
     points, executor = list(values), checked_executor(executor)
-    keys, paths, results = [], [], {}
-    if folder is not None:
-        keys, made_by = [key_of(point) for point in points], Provenance(search)
-        paths = [_file(as_path(folder), key) for key in keys]
-        as_path(folder).mkdir(parents=True, exist_ok=True)
-        results = _resumed(paths, made_by)
-    todo = [i for i in range(len(points)) if i not in results]
-    with tqdm(
-        desc="sweep", total=len(points), initial=len(results), disable=not progress, delay=2, leave=False
-    ) as bar:
-        for place, result in finished(search, [points[i] for i in todo], executor):
-            instance(result, "what search returns", Result)
-            if result.design.info.get("interrupted"):
-                raise KeyboardInterrupt
-            results[i := todo[place]] = result
-            if paths:  # what the search itself changes, such as a list of calls, is no input
-                inputs = dict(made_by.digests.items() & Provenance(search).digests.items())
-                save_result(result, paths[i], key={"value": keys[i], "made from": inputs})
-            bar.update()
-    for i in results.keys() - (() if executor else todo):  # their warnings were given elsewhere, or long ago
-        warn_of(results[i])
-    return [results[i] for i in range(len(points))]
+    if (outer := RECORD.get()) and outer.changes is not None:
+        return [search(point) for point in points]
+    shelf = None if folder is None else _Folder(folder, points)
+    made = {i: saved for i, saved in enumerate(map(shelf.load, range(len(points)))) if saved} if shelf else {}
+    todo = {i: point for i, point in enumerate(points) if i not in made}
+    if shelf and todo:
+        shelf.check_writable()
+    doubts: dict[int, str | None] = {}
+    with progress_bar("checking the saved results", progress):
+        run_each(
+            partial(doubt, search), {i: (points[i], made[i]) for i in made}, executor, doubts.__setitem__
+        )
+    for reason, count in Counter(filter(None, doubts.values())).items():
+        advice = "To search again, use another folder."
+        warnings.warn(f"{count} of the results in {folder} may be stale: {reason}. {advice}", stacklevel=2)
+
+    def collect(i: int, found: Record) -> None:
+        with uninterrupted():
+            if i not in made:
+                made[i] = found
+                if shelf:
+                    shelf.save(i, found)
+
+    try:
+        with progress_bar("sweep", progress):
+            run_each(partial(record, search), todo, executor, collect)
+        for i in sorted(made.keys() - (() if executor else todo)):  # warned of elsewhere, or long ago
+            for message in made[i].result.design.info.get("warnings", ()):
+                warnings.warn(message, stacklevel=2)
+    except BaseException as error:
+        vars(error)["results"] = [made[i].result if i in made else None for i in range(len(points))]
+        error.add_note(f"{len(made)} of {len(points)} values were finished; see this exception's `results`.")
+        raise
+    if outer:
+        outer.steps += [step for found in made.values() for step in found.steps]
+    return [made[i].result for i in range(len(points))]

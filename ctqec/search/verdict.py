@@ -130,5 +130,5 @@ def verdict(request: Request, search: Search, converged: bool | None) -> Result:
 def warn_of(result: Result) -> Result:
     """`result`, after giving its warnings to the caller of the function that calls this."""
     for message in result.design.info.get("warnings", ()):
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=4)  # past `recorded`
     return result

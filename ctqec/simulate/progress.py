@@ -58,9 +58,16 @@ def _bar(shown: bool, shape: str, **options: Any) -> Any:
     position = None if screen is sys.stderr else 0  # only a terminal can move between nested bars
     return tqdm(file=screen, disable=screen is None, position=position, bar_format=shape, **options)
 
-# %% ../../nbs/api/simulate/progress.ipynb #3351d358
+# %% ../../nbs/api/simulate/progress.ipynb #9c3a49fd
 # The innermost bar, the process that may draw it, and the range that the present work has on it.
 _BAR: ContextVar[tuple[Any, int, float, float]] = ContextVar("bar", default=(None, 0, 0.0, 1.0))
+_STOPPED: ContextVar[Callable[[], bool] | None] = ContextVar("stopped", default=None)  # set in a series
+
+
+def _present() -> tuple[Any, int, float, float]:
+    if (stopped := _STOPPED.get()) and stopped():
+        raise KeyboardInterrupt
+    return _BAR.get()
 
 
 def report(fraction: float = 0.0) -> None:
@@ -69,7 +76,7 @@ def report(fraction: float = 0.0) -> None:
     Args:
         fraction: From 0 to 1.
     """
-    bar, owner, begin, width = _BAR.get()
+    bar, owner, begin, width = _present()
     if owner == os.getpid():
         bar.update(max(round((bar.total or 0) * (begin + width * min(fraction, 1))) - bar.n, 0))
 
@@ -80,7 +87,7 @@ def tick(stage: str | None = None) -> None:
     Args:
         stage: The name of a stage that begins, to be shown in place of counting.
     """
-    bar, owner, *_ = _BAR.get()
+    bar, owner, *_ = _present()
     if owner == os.getpid():
         bar.desc = stage or bar.desc
         bar.update(stage is None and bar.total is None)
@@ -114,7 +121,7 @@ def share(begin: float, end: float) -> Iterator[None]:
         yield
         report(1)
 
-# %% ../../nbs/api/simulate/progress.ipynb #ccf170fe
+# %% ../../nbs/api/simulate/progress.ipynb #8619afb7
 @contextmanager
 def progress_bar(title: str, shown: bool, *, steps: bool = False) -> Iterator[Callable[[float], None]]:
     """A bar for the work inside, which appears only if that takes a while.
@@ -148,19 +155,19 @@ def counted(items: Iterable[_T], title: str, shown: bool = True, *, total: int |
         The items, one by one.
     """
     shape = title + ": {n_fmt}/{total_fmt} |{bar}| {elapsed}<{remaining}"
-    return iter(_bar(shown, shape, iterable=items, total=total))
+    yield from _bar(shown, shape, iterable=items, total=total)
 
-# %% ../../nbs/api/simulate/progress.ipynb #4881b797
-_SERIES = ContextVar("series", default=False)
-
-
-def series() -> AbstractContextManager[None]:
+# %% ../../nbs/api/simulate/progress.ipynb #bebb66b6
+def series(stopped: Callable[[], bool] | None = None) -> AbstractContextManager[None]:
     """The setting of work that runs several searches, all of which the first interrupt is to end.
+
+    Args:
+        stopped: For a worker, which no interrupt reaches. Once it returns true, `tick` and `report` raise one.
 
     Returns:
         A context in which `in_series()` is true.
     """
-    return setting(_SERIES, True)
+    return setting(_STOPPED, stopped or _STOPPED.get() or (lambda: False))
 
 
 def in_series() -> bool:
@@ -169,7 +176,7 @@ def in_series() -> bool:
     Returns:
         True if it is to pass the interrupt on, and false if it is to return its best design.
     """
-    return _SERIES.get()
+    return _STOPPED.get() is not None
 
 # %% ../../nbs/api/simulate/progress.ipynb #052a6573
 @contextmanager

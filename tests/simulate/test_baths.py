@@ -2,7 +2,6 @@
 
 import pickle
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from ctqec.model.operators import LOWER, X, Z, dagger, embed, gaussian, random_i
 from ctqec.runs.saving import Run
 from ctqec.search.baths import Bathed, _mean_channel
 from ctqec.search.engine import Candidate
-from ctqec.search.provenance import Provenance
 from ctqec.search.spaces import CodeSpace
 from ctqec.simulate.dynamics import mean_infidelity
 
@@ -283,12 +281,14 @@ def test_a_search_that_cannot_be_made_is_refused(count, options, complaint):
         searched(defects(count), **options)
 
 
-def test_a_sweep_notices_a_change_of_bath():
-    def digests(bath):
-        return Provenance(partial(searched, bath)).digests
+def test_a_sweep_notices_a_change_of_bath(tmp_path):
+    def swept(bath):
+        ctqec.sweep(lambda steps: searched(bath, steps=steps), [1], folder=tmp_path)
 
-    assert digests(defects(1)) == digests(defects(1))
-    assert digests(defects(1)) not in (digests(defects(1, 4)), digests(defects(1, state=[0, 1])))
+    swept(defects(1))
+    for other in (defects(1, 4), defects(1, state=[0, 1])):
+        with pytest.warns(UserWarning, match="stale.*noise"):
+            swept(other)
 
 
 @pytest.mark.parametrize(("kappa", "end"), [(0, 1), (30, 1), (1e4, 0.02)])
