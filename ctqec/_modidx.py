@@ -1676,7 +1676,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                   'ctqec.show.plots.figure': ('api/show/plots.html#figure', 'ctqec/show/plots.py'),
                                   'ctqec.show.plots.legend_below': ('api/show/plots.html#legend_below', 'ctqec/show/plots.py'),
                                   'ctqec.show.plots.log_axis': ('api/show/plots.html#log_axis', 'ctqec/show/plots.py'),
-                                  'ctqec.show.plots.plot_curve': ('api/show/plots.html#plot_curve', 'ctqec/show/plots.py'),
                                   'ctqec.show.plots.powers_of_ten': ('api/show/plots.html#powers_of_ten', 'ctqec/show/plots.py'),
                                   'ctqec.show.plots.style': ('api/show/plots.html#style', 'ctqec/show/plots.py'),
                                   'ctqec.show.plots.to_png': ('api/show/plots.html#to_png', 'ctqec/show/plots.py')},

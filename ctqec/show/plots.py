@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'style', 'NotebookFigure', 'to_png', 'figure', 'powers_of_ten', 'log_axis', 'legend_below', 'Line',
-           'draw_curves', 'curve_columns', 'plot_curve', 'Table', 'table']
+           'draw_curves', 'curve_columns', 'Table', 'table']
 
-# %% ../../nbs/api/show/plots.ipynb #a6af4878
+# %% ../../nbs/api/show/plots.ipynb #8f3fd3d9
 import io
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from matplotlib.transforms import ScaledTranslation
 from ..model.checks import Array
 from ..model.results import Curve
 from .descriptions import describe
-from .text import Table, plain_label, table
+from .text import Table, table
 
 # %% ../../nbs/api/show/plots.ipynb #62697bef
 ROLES: dict[str, list[tuple[str, Any]]] = {
@@ -269,31 +269,6 @@ def curve_columns(lines: Sequence[Line]) -> dict[str, Array]:
             if len(line.seeds) > 1 or spread.any():
                 columns[f"{line.label}: {name} {band}"] = spread
     return columns
-
-# %% ../../nbs/api/show/plots.ipynb #148a04bf
-def plot_curve(
-    curve: Curve, *, ax: Axes | None = None, decoded: bool = False, label: str | None = None
-) -> Axes:
-    """Draw one curve.
-
-    Args:
-        curve: The curve.
-        ax: The axes to draw on. By default those of a new `pyplot` figure.
-        decoded: Whether to draw the infidelity after one more strong recovery.
-        label: Its entry in a legend, shown literally.
-
-    Returns:
-        The axes.
-    """
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(figsize=(6.4, 4.2), dpi=90, layout="constrained")[1]
-        _tidy(ax)
-    elif not isinstance(ax, Axes):
-        raise TypeError(f"ax must be a Matplotlib Axes or None; got {type(ax).__name__}")
-    line = Line("_unlabelled" if label is None else plain_label(label), curve, "other", len(ax.lines))
-    return draw_curves(ax, [line], decoded=decoded, legend=label is not None)
 
 # %% ../../nbs/api/show/plots.ipynb #b4665f7e
 _all_ = [Table, table]

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['log_slider', 'slider', 'choice', 'rate_sliders', 'panel', 'Entry', 'comparison', 'explore']
 
-# %% ../../nbs/api/show/widgets.ipynb #cbb3c83c
+# %% ../../nbs/api/show/widgets.ipynb #6130af1b
 import base64
 import math
 import textwrap
@@ -27,7 +27,7 @@ from ..model.noise import Lindblad, RandomHamiltonian
 from .plots import Line, draw_curves, figure, powers_of_ten, to_png
 from .scales import keep_in_view
 from .text import plain_label
-from ..simulate.dynamics import evolve
+from ..simulate.dynamics import evolve, sampling
 from ..simulate.progress import series
 
 # %% ../../nbs/api/show/widgets.ipynb #0cab70b8
@@ -235,7 +235,7 @@ def panel(
     box.draw, box.retrain = finished, train if retrain else None
     return box
 
-# %% ../../nbs/api/show/widgets.ipynb #b3a06713
+# %% ../../nbs/api/show/widgets.ipynb #82833512
 @dataclass(frozen=True)
 class Entry:
     """A design under its noise, and how to draw it.
@@ -271,9 +271,8 @@ class Entry:
         """
         noise = self.noise(gamma, **controls)
         designs = [self.designs] if isinstance(self.designs, Design) else self.designs
-        curves = [
-            evolve(d, noise, times, kappa=kappa, trajectories=trajectories, progress=False) for d in designs
-        ]
+        options = {"kappa": kappa, "progress": False, **sampling(noise, trajectories)}
+        curves = [evolve(design, noise, times, **options) for design in designs]
         return Line(self.label, curves, self.role, self.variant)
 
 # %% ../../nbs/api/show/widgets.ipynb #a84fb265
