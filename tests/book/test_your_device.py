@@ -12,8 +12,8 @@ from chapters import functions
 
 from ctqec import Calibration, Design, codes, evolve, read_calibration
 
-bare_slopes, rescaled, suggest_qubits, winning_range = functions(
-    "18_your_device", "bare_slopes", "rescaled", "suggest_qubits", "winning_range"
+bare_slopes, folder_of, rescaled, suggest_qubits, winning_range = functions(
+    "18_your_device", "bare_slopes", "folder_of", "rescaled", "suggest_qubits", "winning_range"
 )
 
 LINE = """Qubit,T1 (us),T2 (us),CZ error,Operational
@@ -64,6 +64,16 @@ def test_drift_scales_each_time_by_its_own_factor():
     assert np.array_equal(drifted.hamiltonian, energies)
 
 
+def test_a_file_is_sought_in_the_working_folder_and_then_in_the_project_s(tmp_path, monkeypatch):
+    (here := tmp_path / "nbs" / "2_beyond").mkdir(parents=True)
+    for path in (tmp_path / "settings.ini", tmp_path / "a.csv", tmp_path / "b.csv", here / "b.csv"):
+        path.touch()
+    monkeypatch.chdir(here)
+    assert (folder_of("a.csv"), folder_of("b.csv")) == (tmp_path, here)
+    with pytest.raises(FileNotFoundError, match=r"2_beyond.c\.csv or .*c\.csv"):
+        folder_of("c.csv")
+
+
 def test_papermill_takes_a_file_qubits_and_kappa(tmp_path):
     root = Path(__file__).parents[2]
     (folder := tmp_path / "mon étude" / "nbs").mkdir(parents=True)
@@ -83,11 +93,13 @@ def test_papermill_takes_a_file_qubits_and_kappa(tmp_path):
         root / "nbs/2_beyond/18_your_device.ipynb",
         folder / "run.ipynb",
         {**parameters, "figures_dir": "drawn"},
-        cwd=folder.parent,
+        cwd=folder,  # as in JupyterLab, the file is not in the working folder
         progress_bar=False,
     )
-    design = Design.load(folder.parent / "ma puce_q3-1_kappa2_zz.npz")
+    design = Design.load(kept := folder.parent / "ma puce_q3-1_kappa2_zz.npz")
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any(f"Saved to {kept}" in output.get("text", "") for output in outputs)
     assert (design.dims, design.info["qubits"], design.info["kappa"]) == ((2, 2), [3, 1], 2)
     assert (folder.parent / "drawn" / "extra_device.png").is_file()
-    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [output.get("data", {}) for output in outputs]
     assert not any("<img" in data.get(kind, "") for data in shown for kind in ("text/html", "text/markdown"))
