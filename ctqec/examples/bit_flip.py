@@ -18,7 +18,7 @@ def bit_flip(gamma: float = 1.0) -> Lindblad:
     errors = ["XII", "IXI", "IIX"]
     return Lindblad([np.sqrt(real_number(gamma, "gamma")) * pauli(error) for error in errors])
 
-# %% ../../nbs/1_paper/08_bit_flip.ipynb #1599538d
-def textbook(dims: tuple[int, ...]) -> dict[str, Design]:
-    """The repetition code on that many qubits."""
-    return {f"[[{len(dims)},1]] code": codes.repetition(len(dims))}
+# %% ../../nbs/1_paper/08_bit_flip.ipynb #32a40035
+def textbook() -> dict[str, Design]:
+    """The repetition code on three qubits."""
+    return {"[[3,1]] code": codes.repetition(3)}

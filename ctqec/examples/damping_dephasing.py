@@ -19,8 +19,8 @@ def damping_dephasing(gamma: float = 1.0, *, lower: Array = LOWER) -> Lindblad:
     jumps = [*on_each(lower, 5), pauli("ZZIII"), pauli("IIZZI"), pauli("IIIIZ")]
     return Lindblad([np.sqrt(real_number(gamma, "gamma")) * jump for jump in jumps])
 
-# %% ../../nbs/1_paper/09_damping_dephasing.ipynb #4f62ca70
-def textbook(dims: tuple[int, ...]) -> dict[str, Design]:
-    """The five-qubit code with its two decoders, if it fits these sites."""
-    decoders = {"standard": None, "modified": ["ZZIII", "IIZZI"]} if dims == (2,) * 5 else {}
+# %% ../../nbs/1_paper/09_damping_dephasing.ipynb #b9d5f51f
+def textbook() -> dict[str, Design]:
+    """The five-qubit code with the paper's two decoders."""
+    decoders = {"standard": None, "modified": ["ZZIII", "IIZZI"]}
     return {f"[[5,1,3]], {name} decoder": codes.five_qubit(first) for name, first in decoders.items()}

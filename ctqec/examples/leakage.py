@@ -13,15 +13,13 @@ from ..model.checks import real_number
 from ..model.noise import Lindblad
 from ..model.operators import Array, frozen
 
-# %% ../../nbs/1_paper/10_leakage.ipynb #9df83ca6
+# %% ../../nbs/1_paper/10_leakage.ipynb #dbfa9839
 LEAK = frozen(np.outer([0, 0, 1], [0, 1, 0]))
 
 
 def leakage(gamma: float = 1.0) -> Lindblad:
     """The noise of Fig. 5c: each three-level site leaks at the rate γ."""
-    sites = 2
-    jumps = on_each(LEAK, sites)
-    return Lindblad([np.sqrt(real_number(gamma, "gamma")) * jump for jump in jumps], dims=[3] * sites)
+    return Lindblad([np.sqrt(real_number(gamma, "gamma")) * jump for jump in on_each(LEAK, 2)], dims=(3, 3))
 
 # %% ../../nbs/1_paper/10_leakage.ipynb #dc51a4b8
 def qubit_levels(dims: tuple[int, ...]) -> Array:

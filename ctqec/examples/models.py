@@ -5,10 +5,10 @@ __all__ = ['EXAMPLES', 'TWO_QUBITS', 'bare_bit_flip', 'bare_damping_dephasing', 
            'bit_flip', 'damping_dephasing', 'leakage', 'qutrit', 'pulses', 'constant', 'pulse_spectrum', 'on_each',
            'LEAK']
 
-# %% ../../nbs/api/examples/models.ipynb #2582fd53
+# %% ../../nbs/api/examples/models.ipynb #df444dcb
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from .bit_flip import bit_flip
@@ -28,7 +28,7 @@ from ..model.operators import Array
 from ..show.plots import Line
 from ..simulate.dynamics import evolve
 
-# %% ../../nbs/api/examples/models.ipynb #ce2ce090
+# %% ../../nbs/api/examples/models.ipynb #c1e1650a
 @dataclass(frozen=True)
 class Example:
     """One panel: its noise as a function of γ, and what is special about it."""
@@ -36,20 +36,16 @@ class Example:
     letter: str
     title: str
     noise: Callable[..., Any]
-    published: str  # the `fingerprint` of the paper's noise
-    textbook: Callable[[tuple[int, ...]], dict[str, Design]] = field(default=lambda dims: {})
+    textbook: Callable[[], dict[str, Design]] = dict
     confined: bool = False
     shape: tuple[str, ...] = ()  # the keywords of the noise that settings.ini gives
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=lambda: {"": {}})
     trained_on: str | None = None
+    as_published: bool = True  # false only where a released chapter has replaced the noise
 
     @cached_property
     def fingerprint(self) -> str:
         return " ".join(fingerprint(self.noise(1.0, **variant)) for variant in self.variants.values())
-
-    @property
-    def as_published(self) -> bool:
-        return self.fingerprint == self.published
 
     @property
     def subspace(self) -> Array | None:
@@ -65,29 +61,25 @@ class Example:
         noise = self.bare_noise(gamma)
         return Line("Bare qubit", evolve(codes.bare(noise.dims[0]), noise, times, kappa=0), "bare")
 
-# %% ../../nbs/api/examples/models.ipynb #3dfe13cd
+# %% ../../nbs/api/examples/models.ipynb #9e69dbfe
+_BACON_SHOR = partial(bacon_shor_codes, (2,) * 4)
 EXAMPLES = {
-    "bit_flip": Example("a", "Bit flips", bit_flip, "5af9682d38abd612", repetition_codes),
-    "damping_dephasing": Example(
-        "b", "Damping and dephasing", damping_dephasing, "6e196f6e200a35a7", five_qubit_codes
-    ),
-    "leakage": Example("c", "Leakage", leakage, "ea209efeaf605870", confined=True),
-    "qutrit": Example("d", "Qutrits", qutrit, "a59e7a31479a722d"),
-    "pulses": Example(
-        "e", "Pulses", pulses, "8a5751e2e0d3a246", bacon_shor_codes, shape=("amplitude", "lifetime")
-    ),
+    "bit_flip": Example("a", "Bit flips", bit_flip, repetition_codes),
+    "damping_dephasing": Example("b", "Damping and dephasing", damping_dephasing, five_qubit_codes),
+    "leakage": Example("c", "Leakage", leakage, confined=True),
+    "qutrit": Example("d", "Qutrits", qutrit),
+    "pulses": Example("e", "Pulses", pulses, _BACON_SHOR, shape=("amplitude", "lifetime")),
     "constant": Example(
         "f",
         "Constant field",
         constant,
-        "5e074b44fc19b73e f5fe17d2d25d0598",
-        bacon_shor_codes,
+        _BACON_SHOR,
         variants={"one shared λ": {"shared": True}, "independent λ": {"shared": False}},
         trained_on="pulses",
     ),
 }
 
-# %% ../../nbs/api/examples/models.ipynb #ea8f04eb
+# %% ../../nbs/api/examples/models.ipynb #099c7a2d
 _all_ = [bit_flip, damping_dephasing, leakage, qutrit, pulses, constant, pulse_spectrum, on_each, LEAK]
 
 TWO_QUBITS = qubit_levels((3, 3))
@@ -100,4 +92,4 @@ def baselines(example: str) -> dict[str, Design]:
     """The textbook designs of an example, by label. `example` is the name of its noise function."""
     if example not in EXAMPLES:
         raise ValueError(f"example must be one of {', '.join(EXAMPLES)}; got {example!r}")
-    return EXAMPLES[example].textbook(EXAMPLES[example].noise().dims)
+    return EXAMPLES[example].textbook()

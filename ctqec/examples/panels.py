@@ -4,7 +4,7 @@
 __all__ = ['METHODS', 'Panel', 'Choices', 'saving', 'Study', 'entries', 'designs_of', 'to_lines', 'follow', 'simulate',
            'draw_panel', 'panel_figure', 'final_values', 'save_panel', 'recall', 'edited_panel']
 
-# %% ../../nbs/api/examples/panels.ipynb #5f5c8ea5
+# %% ../../nbs/api/examples/panels.ipynb #d144a9c4
 import csv
 import hashlib
 import re
@@ -29,20 +29,30 @@ from ..model.results import Curve, Result
 from ..runs.saving import Run
 from ..runs.settings import Settings, project_root
 from ..search.optimize import optimize
-from ..show.plots import Line, Table, curve_columns, draw_curves, figure, legend_below, table
+from ctqec.show.plots import (
+    Line,
+    Table,
+    curve_columns,
+    draw_curves,
+    figure,
+    legend_below,
+    powers_of_ten,
+    table,
+)
 from ..show.widgets import Entry
-from ..simulate.dynamics import evolve
+from ..simulate.dynamics import evolve, sampling
 
 # %% ../../nbs/api/examples/panels.ipynb #b649ab06
 METHODS = {"paper": "Paper's method, reproduced", "direct": "Direct method, our addition"}
 _DESCRIBED = {"span": "1", "amplitude": "2", "lifetime": "1", "trajectories": "192"}
 _DESCRIBED |= {f"{m}_{key}": text for m in METHODS for key, text in (("steps", "auto"), ("seeds", "0, 1, 2"))}
 
-# %% ../../nbs/api/examples/panels.ipynb #ef0348ff
+# %% ../../nbs/api/examples/panels.ipynb #735286b5
 class Choices:
     """The example `name` at the absolute rates `kappa` and `gamma`, or at those of the settings.
 
-    A chapter passes its own `noise`, a function of γ, which then takes the place of the package's.
+    The chapters in folders that an earlier `ctqec init` made pass their own `noise`, a function of γ, which
+    their reader may have edited. It then takes the place of the package's.
     """
 
     def __init__(
@@ -56,7 +66,10 @@ class Choices:
     ) -> None:
         if name not in EXAMPLES:
             raise ValueError(f"name must be one of {', '.join(EXAMPLES)}; got {name!r}")
-        self.example: Example = replace(EXAMPLES[name], noise=noise) if noise else EXAMPLES[name]
+        self.example: Example = EXAMPLES[name]
+        if noise and replace(self.example, noise=noise).fingerprint != self.example.fingerprint:
+            self.example = replace(self.example, noise=noise, as_published=False)
+            print("The noise is edited. Results follow it; the text describes the paper's.")
         self.name, self.run = name, run
         self.stem, self.settings = f"fig5{self.example.letter}_{name}", Settings("fig5", profile=run.profile)
         self.kappa = real_number(self.settings.number("kappa", kappa), "kappa", strict=True)
@@ -66,14 +79,8 @@ class Choices:
         self.sampled = not isinstance(self.example.noise(1.0), Lindblad)
         points = self.settings.integer("sampled_points" if self.sampled else "points")
         self.times = np.linspace(0, self.span / self.gamma, points)
-        trained_on = EXAMPLES[self.example.trained_on] if self.example.trained_on else self.example
         unchanged = all(self.settings.text(key) == text for key, text in _DESCRIBED.items())
-        published = self.example.as_published and trained_on.as_published
-        self.as_described = published and unchanged and (self.kappa, self.gamma) == (100, 1)
-        if not self.example.as_published:
-            print(
-                f"The noise of ({self.example.letter}) is edited. Results follow it; the text describes the paper's."
-            )
+        self.as_described = self.example.as_published and unchanged and (self.kappa, self.gamma) == (100, 1)
 
     def seeds(self, method: str) -> list[int]:
         return self.settings.integers(f"{_known(method)}_seeds")
@@ -82,7 +89,7 @@ class Choices:
         key = f"{_known(method)}_steps"
         return None if self.settings.text(key) == "auto" else self.settings.integer(key)
 
-# %% ../../nbs/api/examples/panels.ipynb #09eed8d8
+# %% ../../nbs/api/examples/panels.ipynb #411c49c1
 def _known(method: str) -> str:
     if method not in METHODS:
         raise ValueError(f"method must be 'paper' or 'direct'; got {method!r}")
@@ -93,7 +100,7 @@ def _duration(study: Choices) -> str:
     seconds = Settings(f"fig5{study.example.letter}").values.get("seconds")
     if study.run.profile == "quick" or not seconds:
         return "Training the designs of this panel."
-    return f"Training the designs of this panel. For the paper's noise that takes roughly {seconds} s in all."
+    return f"Training the designs of this panel. That takes roughly {seconds} s in all."
 
 
 def _announced(study: Choices, search: Callable[[], Result], title: str) -> Result:
@@ -132,7 +139,7 @@ def saving(search: Callable[..., Result], study: Choices, *, unkeyed: bool = Fal
 
     return saved
 
-# %% ../../nbs/api/examples/panels.ipynb #0fed031f
+# %% ../../nbs/api/examples/panels.ipynb #ff65bfef
 class Study(Choices):
     """An example at definite rates, with its textbook and its trained designs."""
 
@@ -157,7 +164,7 @@ class Study(Choices):
 
     @cached_property
     def baselines(self) -> dict[str, Design]:
-        return self.example.textbook(self.example.noise(1.0).dims)
+        return self.example.textbook()
 
     def gather(
         self, baselines: Mapping[str, Design], *, paper: dict[int, Result], direct: dict[int, Result]
@@ -203,15 +210,14 @@ def to_lines(curves: Mapping[str, Sequence[Curve]], gamma: float = 1.0) -> list[
         lines.append(Line(label, scaled, role, sum(line.role == role for line in lines)))
     return lines
 
-# %% ../../nbs/api/examples/panels.ipynb #40db8423
+# %% ../../nbs/api/examples/panels.ipynb #a0082920
 def follow(
     study: Study, entry: Entry, times: Array, *, ratio: float, trajectories: int, **variant: Any
 ) -> Line:
     """An entry's curves at κ/γ = `ratio`. `times` are values of γt, which with that ratio is all that matters."""
     noise, seed = entry.noise(1.0, **study.shape, **variant), study.settings.integer("field_seed")
-    curves = [
-        evolve(d, noise, times, kappa=ratio, trajectories=trajectories, seed=seed) for d in designs_of(entry)
-    ]
+    options = sampling(noise, trajectories, seed)
+    curves = [evolve(d, noise, times, kappa=ratio, **options) for d in designs_of(entry)]
     return Line(entry.label, curves, entry.role, entry.variant)
 
 
@@ -224,22 +230,15 @@ def simulate(study: Study) -> Panel:
         for name, variant in study.example.variants.items()
     }
 
-# %% ../../nbs/api/examples/panels.ipynb #d82d5587
+# %% ../../nbs/api/examples/panels.ipynb #1f32e2fa
 _NOTHING = 1e-12  # an infidelity this small is rounding, and has no place on a logarithmic axis
 
 
 def _title(study: Study, variant: str) -> str:
     example = study.example
     shape = "ε = {amplitude:g}γ, τ = {lifetime:g}/γ".format(**study.shape) if study.shape else variant
-    details = ", ".join(filter(None, [f"κ = {study.ratio:.4g}γ", shape]))
+    details = ", ".join(filter(None, [powers_of_ten(f"κ = {study.ratio:.4g}γ"), shape]))
     return f"({example.letter}) {example.title if example.as_published else 'Edited noise'}: {details}"
-
-
-def _caveat(study: Study) -> str:
-    """A second line for the title, if the panel that lends the designs was saved for another noise."""
-    lender = study.example.trained_on
-    edited = lender and edited_panel(Study(lender, study.run))
-    return "\nDesigns of the package's pulses, not of the edited (e)" if edited else ""
 
 
 def draw_panel(ax: Axes, study: Study, panel: Panel, variant: str = "", *, columns: int = 2) -> None:
@@ -252,7 +251,7 @@ def draw_panel(ax: Axes, study: Study, panel: Panel, variant: str = "", *, colum
         ax.text(0.02, 0.02, "\n".join(f"{label}: no loss" for label in perfect), transform=ax.transAxes)
     for line, drawn in zip(lines, ax.lines, strict=True):  # curves that coincide must all stay visible
         drawn.set(linewidth=2.6 if line.role == "standard" else 1.8, zorder=2 + (line.role == "paper"))
-    ax.set_title(_title(study, variant) + _caveat(study), fontsize=11)
+    ax.set_title(_title(study, variant), fontsize=11)
     legend_below(ax, columns)
 
 
@@ -310,7 +309,7 @@ def save_panel(study: Study, panel: Panel) -> Figure:
     study.run.save(fig, study.stem, {"gamma t": columns.pop("time"), **columns, **made_by})
     return fig
 
-# %% ../../nbs/api/examples/panels.ipynb #be71d54b
+# %% ../../nbs/api/examples/panels.ipynb #3103b5ed
 def _saved_tables(study: Study) -> list[dict[str, list[str]]]:
     """The columns of the panel's CSV file in the run's own folder, and then of the project's."""
     folders = filter(None, (study.run.figures_dir, project_root() / "figures"))
@@ -343,9 +342,9 @@ def recall(study: Study) -> Panel:
 
 
 def edited_panel(study: Study) -> tuple[str, Panel] | None:
-    """The title and curves of the saved panel, if its chapter drew it for another noise than the study's."""
+    """The title and curves of the saved panel, if a released chapter drew it for an edited noise."""
     for columns in _saved_tables(study)[:1]:
         if "noise" in columns and columns["noise"][0] != f"sha256:{study.example.fingerprint}":
             panel = {name: _read_lines(columns, name) for name in study.example.variants}
-            return columns["title"][0] + _caveat(study), panel
+            return columns["title"][0], panel
     return None

@@ -11,12 +11,11 @@ from ..model.checks import real_number
 from ..model.noise import Lindblad
 from ..model.operators import frozen
 
-# %% ../../nbs/1_paper/11_qutrit.ipynb #3e756498
+# %% ../../nbs/1_paper/11_qutrit.ipynb #62ab17e5
 SWAP_LOWEST = frozen([[0, 1, 0], [1, 0, 0], [0, 0, 0]])
 
 
 def qutrit(gamma: float = 1.0) -> Lindblad:
     """The noise of Fig. 5d: the two lowest levels of each qutrit swap at the rate γ."""
-    sites = 2
-    jumps = on_each(SWAP_LOWEST, sites)
-    return Lindblad([np.sqrt(real_number(gamma, "gamma")) * jump for jump in jumps], dims=[3] * sites)
+    jumps = on_each(SWAP_LOWEST, 2)
+    return Lindblad([np.sqrt(real_number(gamma, "gamma")) * jump for jump in jumps], dims=(3, 3))

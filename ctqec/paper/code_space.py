@@ -7,9 +7,9 @@ __all__ = ['tangent', 'retract', 'descend']
 import torch
 from torch import Tensor
 
-# %% ../../nbs/1_paper/05_code_space.ipynb #ced7250b
+# %% ../../nbs/1_paper/05_code_space.ipynb #411fe78f
 def tangent(code: Tensor, direction: Tensor) -> Tensor:
-    """(I − U U†) Z: the part of a (d, k) `direction` that moves the subspace."""
+    """(I − V V†) Δ: the part of a (d, k) `direction` that moves the subspace."""
     return direction - code @ (code.mH @ direction)
 
 # %% ../../nbs/1_paper/05_code_space.ipynb #d83af102

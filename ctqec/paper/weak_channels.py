@@ -12,15 +12,15 @@ from scipy.linalg import polar
 from ..model.checks import real_number
 from ..model.operators import Array
 
-# %% ../../nbs/1_paper/04_weak_channels.ipynb #60694843
+# %% ../../nbs/1_paper/04_weak_channels.ipynb #dc0cbf37
 def jump_form(kraus: Array, epsilon: float) -> Array:
-    """The L + 1 Kraus operators √(1 − ε²) I and ε R_j of the weak channel (1 − ε²) I + ε² R."""
+    """The m + 1 Kraus operators √(1 − ε²) I and ε R_j of the weak channel (1 − ε²) I + ε² R."""
     epsilon = real_number(epsilon, "epsilon", high=1)
     return np.concatenate([sqrt(1 - epsilon**2) * np.eye(kraus.shape[1])[None], epsilon * kraus])
 
-# %% ../../nbs/1_paper/04_weak_channels.ipynb #f29e264a
+# %% ../../nbs/1_paper/04_weak_channels.ipynb #4da5763c
 def diffusive_form(kraus: Array, epsilon: float) -> Array:
-    """The 2L Kraus operators (√((1 − ε²)/L) I ± ε R_j)/√2 of the same weak channel, those with + first."""
+    """The 2m Kraus operators (√((1 − ε²)/m) I ± ε R_j)/√2 of the same weak channel, those with + first."""
     idle, *jumps = jump_form(kraus, epsilon)
     return np.array([(idle / sqrt(len(jumps)) + sign * jump) / sqrt(2) for sign in (1, -1) for jump in jumps])
 

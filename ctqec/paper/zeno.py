@@ -34,11 +34,12 @@ def zeno_infidelity(times: Any, *, gamma: float, kappa: float) -> Array:
     nodes, weights = roots_legendre(32 + int(gamma * grid[-1]))
     return np.asarray(fixed_field_infidelity(grid, gamma * (nodes + 1) / 2, kappa) @ weights / 2)
 
-# %% ../../nbs/1_paper/03_zeno.ipynb #76912e64
+# %% ../../nbs/1_paper/03_zeno.ipynb #37f19aa6
 def erf_infidelity(times: Any, *, gamma: float, kappa: float) -> Array:
     """The paper's approximation to `zeno_infidelity`, for κ ≫ γ."""
     rate = 2 * real_number(gamma, "gamma") ** 2 / real_number(kappa, "kappa", strict=True)
-    return np.asarray((1 - hyp1f1(0.5, 1.5, -rate * time_grid(times))) / 2)
+    mean_z = hyp1f1(0.5, 1.5, -rate * time_grid(times))  # the term with erf, without its 0/0 at t = 0
+    return np.asarray((1 - mean_z) / 2)
 
 # %% ../../nbs/1_paper/03_zeno.ipynb #0850979b
 def erf_error(*, gamma: float, kappa: float) -> float:

@@ -134,15 +134,7 @@ def test_a_subpackage_imports_only_from_those_before_it_and_with_no_cycle():
     for path in ROOT.glob("ctqec/*/*.py"):
         tree, module = ast.parse(path.read_bytes()), f"ctqec.{path.parent.name}.{path.stem}"
         allowed = SUBPACKAGES[: SUBPACKAGES.index(path.parent.name) + 1]
-        graph[module] = set(imports(path, tree.body))
-        upward |= {
-            (module, other)
-            for other in imports(path, ast.walk(tree))
-            if [*other.split("."), ""][1] not in allowed
-        }
+        graph[module] = set(imports(path, ast.walk(tree)))
+        upward |= {(module, other) for other in graph[module] if [*other.split("."), ""][1] not in allowed}
     TopologicalSorter(graph).prepare()
-    # Two methods import what they need when they are called.
-    assert upward == {
-        ("ctqec.model.results", "ctqec.show.plots"),
-        ("ctqec.model.noise", "ctqec.simulate.diamond"),
-    }
+    assert upward == set()

@@ -1,5 +1,6 @@
 """The six examples: their models, the tools that read a design, the saved curves and the widgets."""
 
+import io
 from pathlib import Path
 
 import models as reference
@@ -18,6 +19,7 @@ from ctqec.model.results import load_result, save_result
 from ctqec.runs.saving import Run
 from ctqec.show.anatomy import budget, drift, kets, knill_laflamme, loss, tidy, violations
 from ctqec.show.widgets import Entry
+from ctqec.simulate import progress
 
 ROOT = Path(__file__).parents[2]
 
@@ -149,7 +151,6 @@ def test_saved_curves_are_read_back_until_a_design_changes(tmp_path, monkeypatch
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_shipped_noises_and_designs_are_those_that_the_chapters_describe(name):
     study = Study(name, Run("fig5"))
-    assert study.example.fingerprint == study.example.published
     assert study.as_described
     assert [len(study.designs(method)) for method in ("paper", "direct")] == [3, 3]
 
@@ -233,19 +234,18 @@ def test_a_curve_without_loss_is_named_and_does_not_stretch_the_axis():
     assert ax.get_ylim()[0] > 1e-3
 
 
-@pytest.mark.usefixtures("no_training")
-def test_panel_f_says_when_panel_e_was_saved_for_another_noise(tmp_path):
-    run, curve = Run("fig5", figures_dir=tmp_path), ctqec.Curve([0, 1], [0, 0.5], [0, 0.5])
-    lines = panels.to_lines({"Bare qubit": [curve]})
+@pytest.mark.parametrize("section", ["fig5a", "fig5"], ids=["its own chapter", "another"])
+def test_an_interrupt_ends_a_panels_searches_and_files_nothing(section, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
 
-    def title():
-        return save_panel(Study("constant", run), {"one shared λ": lines}).axes[0].get_title()
-
-    assert "edited" not in title()
-    edited = Study("pulses", run, noise=lambda gamma, **shape: models.pulses(2 * gamma, **shape))
-    edited.gather({}, **Study("pulses", run).results)
-    save_panel(edited, {"": lines})
-    assert "not of the edited (e)" in title()
+    study = Study("bit_flip", Run(section, figures_dir=tmp_path), kappa=37)
+    monkeypatch.setattr(progress.tqdm, "update", interrupt)
+    monkeypatch.setattr(progress, "_screen", io.StringIO)
+    for method in panels.METHODS:
+        with pytest.raises(KeyboardInterrupt):
+            saving(ctqec.optimize, study)(models.bit_flip(), kappa=37, method=method)
+    assert list(tmp_path.rglob("*.npz")) == []
 
 
 def test_the_bare_qubit_keeps_its_own_fields_and_background():
