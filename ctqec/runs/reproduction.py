@@ -3,22 +3,24 @@
 # %% auto #0
 __all__ = ['Plan', 'reproduce', 'show_figures']
 
-# %% ../../nbs/api/runs/reproduction.ipynb #12040299
+# %% ../../nbs/api/runs/reproduction.ipynb #7a345bac
 import io
 import os
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 from IPython.display import display
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from ..model.checks import real_number, whole_number
 from .drift import compare
 from .jobs import Job, by_priority, prerequisites, read_jobs, select
-from .keeping import KEPT, publish
+from .keeping import KEPT, how_to_restore, publish, unused_name
 from .manifest import Entry, inputs, is_current, make_entry, read_manifest
 from .saving import figures_folder
 from ctqec.runs.settings import (
@@ -31,6 +33,7 @@ from ctqec.runs.settings import (
     read_settings,
 )
 from .workers import Task, announce, run_tasks
+from ..simulate.progress import uninterrupted
 
 # %% ../../nbs/api/runs/reproduction.ipynb #7a082397
 class Plan:
@@ -103,16 +106,32 @@ class _Stage:
         given = self.plan.inputs[job.name]
         self.entries[job.name] = make_entry(job, given, files, retrain=self.plan.retrain, seconds=seconds)
 
-# %% ../../nbs/api/runs/reproduction.ipynb #a94707f0
+# %% ../../nbs/api/runs/reproduction.ipynb #b19bd96f
+def _set_aside(new: Path, folder: Path) -> Path:
+    with suppress(OSError):
+        return Path(shutil.copytree(new, unused_name(folder.parent, f"{folder.name}-unpublished-")))
+    return new.rename(Path(mkdtemp(prefix="ctqec-unpublished-"), folder.name))
+
+
 def _deliver(stage: _Stage) -> int:
     plan, new = stage.plan, stage.root / "new"
     files = {file: path for name in plan.chosen for file, path in stage.files[name].items()}
     entries = {name: stage.entries[name] for name in plan.chosen}
     publish(files, entries, new)
-    drifts = [drift for drift in compare(plan.folder, new) if f"data/{drift.figure}.csv" in files]
-    if drifts and (plan.folder / "data").is_dir():
-        announce("\n  ".join(["Compared with the numbers that were there before:", *map(str, drifts)]))
-    publish(files, entries, plan.folder)
+    try:
+        drifts = [drift for drift in compare(plan.folder, new) if f"data/{drift.figure}.csv" in files]
+        if drifts and (plan.folder / "data").is_dir():
+            announce("\n  ".join(["Compared with the numbers that were there before:", *map(str, drifts)]))
+        publish(files, entries, plan.folder)
+    except Exception as error:
+        remedy = how_to_restore(_set_aside(new, plan.folder), plan.folder)
+        advice = (
+            f"Could not publish. Nothing in {plan.folder.name} has changed, and the new results are safe.\n"
+            f"Mend the cause, for example by closing the program that has the file open, then {remedy}"
+        )
+        announce(advice)
+        error.add_note(advice)  # papermill shows the log only when asked
+        raise
     return len(files)
 
 # %% ../../nbs/api/runs/reproduction.ipynb #05e4c61e
@@ -134,7 +153,7 @@ def _remarks(plan: Plan) -> list[str]:
             remarks.append(f"Not redrawn, though built on these results: {', '.join(job.figures)}.")
     return remarks
 
-# %% ../../nbs/api/runs/reproduction.ipynb #72340f83
+# %% ../../nbs/api/runs/reproduction.ipynb #e72c1868
 def reproduce(
     *,
     retrain: object = True,
@@ -144,7 +163,19 @@ def reproduce(
     gamma: object = None,
     figures_dir: object = "figures",
 ) -> Path:
-    """Run the notebooks that draw the figures, publish what they made, and return its folder."""
+    """Run the notebooks that draw the figures, and publish what they made.
+
+    Args:
+        retrain: Whether to search even where a design is saved.
+        profile: "full", or "quick" for a check with few steps and samples.
+        only: The names of the figures to redraw, or None for all.
+        kappa: The recovery rate of Fig. 5, in place of that in `settings.ini`.
+        gamma: Its noise rate, likewise.
+        figures_dir: Where the results go. A relative path starts at the top of the project.
+
+    Returns:
+        That folder.
+    """
     check_parameter_names()
     plan = Plan(retrain, profile, only, {"kappa": kappa, "gamma": gamma}, figures_dir)
     training = "retraining every design" if plan.retrain else "reusing saved designs"
@@ -159,23 +190,31 @@ def reproduce(
         except BaseException:
             announce(f"Stopped. Nothing in {figures_dir} has changed.")
             raise
-        written = _deliver(stage)
-    announce(f"Wrote {written} files and manifest.json to {figures_dir}.")
+        with uninterrupted():
+            announce(f"Wrote {_deliver(stage)} files and manifest.json to {figures_dir}.")
     return plan.folder
 
-# %% ../../nbs/api/runs/reproduction.ipynb #aa912462
+# %% ../../nbs/api/runs/reproduction.ipynb #7d6bf715
 def _preview(path: Path) -> bytes:
     with Image.open(path) as full:
-        image = full.convert("RGB")
+        image, notes = full.convert("RGB"), PngInfo()
+        notes.add_text("Description", full.info.get("Description", ""))
     image.thumbnail((min(max(image.width // 2, 560), 900), 1200), Image.Resampling.LANCZOS)
     buffer = io.BytesIO()
-    image.quantize(64, Image.Quantize.FASTOCTREE).save(buffer, "PNG", optimize=True)
+    image.quantize(64, Image.Quantize.FASTOCTREE).save(buffer, "PNG", optimize=True, pnginfo=notes)
     return buffer.getvalue()
 
 
-def show_figures(folder: Path) -> None:
-    """Display each figure that the folder's manifest lists, under its name and its notebook."""
-    drawn = {stem: entry for entry in read_manifest(folder).values() for stem in entry["figures"]}
+def show_figures(folder: Path, only: object = None) -> None:
+    """Display figures, each under its name and its notebook.
+
+    Args:
+        folder: What `reproduce` returned.
+        only: What it was given, to show just the figures that it redrew. With None, all in the manifest.
+    """
+    entries = read_manifest(folder)
+    jobs = {name: Job(name, entry["notebook"], entry["figures"]) for name, entry in entries.items()}
+    drawn = {stem: entries[name] for name in select(jobs, only) for stem in jobs[name].figures}
     for stem in sorted(drawn, key=lambda stem: (not stem.startswith("fig"), stem.replace("_", "~"))):
         if (path := folder / f"{stem}.png").is_file():
             caption = f"### `{stem}`\nDrawn by `{drawn[stem]['notebook']}`, {drawn[stem]['profile']} profile."

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['to_csv', 'figures_folder', 'Run']
 
-# %% ../../nbs/api/runs/saving.ipynb #280dfd65
+# %% ../../nbs/api/runs/saving.ipynb #e17a64b4
 import csv
 import io
 import json
@@ -14,19 +14,18 @@ from itertools import zip_longest
 from numbers import Real
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.figure import Figure
 
 from ..model.baths import QuantumBath
-from ..model.files import atomic_write
 from ..model.noise import Noise, fingerprint
 from ..model.results import Result, load_result, save_result
-from .keeping import Keeper, differs
+from .keeping import KEPT, Keeper, differs
 from .settings import Settings, check_parameter_names, parse_flag, project_root
+from ..show.descriptions import describe
 from ..show.text import plain_cell
-
-# %% ../../nbs/api/runs/saving.ipynb #f7ed7b9e
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..simulate.progress import series
 
 # %% ../../nbs/api/runs/saving.ipynb #8ba78598
 def _field(value: object) -> str:
@@ -41,7 +40,7 @@ def to_csv(data: Mapping[str, Iterable[object]]) -> str:
     writer.writerows(zip_longest(*(map(_field, column) for column in data.values()), fillvalue=""))
     return text.getvalue()
 
-# %% ../../nbs/api/runs/saving.ipynb #2cf5cf7e
+# %% ../../nbs/api/runs/saving.ipynb #c0491d5c
 def _plain(value: Any) -> Any:
     if isinstance(value, Noise | QuantumBath):
         return fingerprint(value)
@@ -65,16 +64,23 @@ def _matching(path: Path, key: Mapping[str, Any]) -> Result | None:
     except ValueError as error:
         warnings.warn(f"ignoring a saved design: {error}", stacklevel=2)
         return None
+    if result.design.info.get("interrupted"):
+        warnings.warn(f"ignoring the saved design {path.name}: its search was interrupted", stacklevel=2)
+        return None
     return result if saved_key == _as_json(key) else None
 
-# %% ../../nbs/api/runs/saving.ipynb #f8d1e40b
+
+def _finished(search: Callable[[], Result]) -> Result:
+    with series():
+        result = search()
+    if result.design.info.get("interrupted"):
+        raise KeyboardInterrupt
+    return result
+
+# %% ../../nbs/api/runs/saving.ipynb #caf6e99b
 def _write(contents: Mapping[str, bytes], keeper: Keeper) -> None:
-    if any(differs(keeper.folder / name, content) for name, content in contents.items()):
-        keeper.keep(contents)
-    for name, content in contents.items():
-        (keeper.folder / name).parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(keeper.folder / name) as file:
-            file.write(content)
+    changed = any(differs(keeper.folder / name, content) for name, content in contents.items())
+    keeper.write(contents, keep=contents if changed else ())
 
 
 def _archive(result: Result, key: Mapping[str, Any]) -> bytes:
@@ -83,7 +89,7 @@ def _archive(result: Result, key: Mapping[str, Any]) -> bytes:
         return path.read_bytes()
 
 
-def _render(fig: "Figure", **options: Any) -> bytes:
+def _render(fig: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
     fig.savefig(buffer, **options)
     return buffer.getvalue()
@@ -94,16 +100,28 @@ def figures_folder(figures_dir: object) -> Path:
     if not isinstance(figures_dir, str | os.PathLike) or not str(figures_dir).strip():
         raise ValueError(f"figures_dir must be the path of a folder; got {figures_dir!r}")
     folder = project_root() / Path(figures_dir).expanduser()
-    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
-    if not nearest.is_dir():
-        raise ValueError(f"figures_dir must be a folder; got {figures_dir!r}, where a file is in the way")
-    if not os.access(nearest, os.W_OK):
-        raise ValueError(f"figures_dir must be a folder that you may write to; got {figures_dir!r}")
+    for place in (folder / name for name in ("", "data", "designs", KEPT)):
+        nearest = next(path for path in (place, *place.parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise ValueError(
+                f"figures_dir must be a folder; got {figures_dir!r}, where a file is in the way: {nearest}"
+            )
+        if not os.access(nearest, os.W_OK):
+            raise ValueError(
+                f"figures_dir must be a folder that you may write to; got {figures_dir!r}, and {nearest} is not"
+            )
     return folder
 
-# %% ../../nbs/api/runs/saving.ipynb #a3806403
+# %% ../../nbs/api/runs/saving.ipynb #2b7805f9
 class Run(Settings):
-    """A figure notebook's settings, its trained designs and the place for its output."""
+    """A figure notebook's settings, its trained designs and the place for its output.
+
+    Args:
+        section: The notebook's section of `settings.ini`.
+        profile: "full", or "quick" for the few steps and samples of a check.
+        retrain: Whether to search even where a design is saved.
+        figures_dir: The folder to save to, from the top of the project. With None, nothing is written.
+    """
 
     def __init__(
         self, section: str, *, profile: str = "full", retrain: object = False, figures_dir: object = None
@@ -118,24 +136,52 @@ class Run(Settings):
         ]
 
     def result(self, name: str, search: Callable[[], Result], /, **key: Any) -> Result:
-        """The result saved as `name` under this key; failing that, or when retraining, `search()`."""
-        result = search() if self.retrain else self.borrow(name, search, **key)
+        """Load a result, or search for it; then save it, if the run has a `figures_dir`.
+
+        Args:
+            name: The stem of its file in `designs/`.
+            search: Called if no result is saved under this key, or when retraining. An interrupt is passed on.
+            **key: The noise, numbers and text that the result depends on.
+
+        Returns:
+            The result of a finished search, even if it could not be saved.
+        """
+        key = _as_json(key) if self._keeper else key  # one that cannot be saved is refused before the search
+        result = _finished(search) if self.retrain else self.borrow(name, search, **key)
         if self._keeper:
-            _write({f"designs/{name}.npz": _archive(result, key)}, self._keeper)
+            try:
+                _write({f"designs/{name}.npz": _archive(result, key)}, self._keeper)
+            except OSError as error:
+                warnings.warn(f"the design {name} was not saved: {error}", stacklevel=2)
         return result
 
     def borrow(self, name: str, search: Callable[[], Result], /, **key: Any) -> Result:
-        """Another notebook's result: loaded even when retraining, searched for if missing, not saved."""
-        found = (_matching(shelf / f"{name}.npz", key) for shelf in self._shelves)
-        return next((result for result in found if result is not None), None) or search()
+        """Another notebook's result, which is loaded even when retraining, and is not saved.
 
-    def save(self, fig: "Figure", stem: str, data: Mapping[str, Iterable[object]] | None = None) -> None:
-        """Write `stem.png`, `stem.pdf` and `data/stem.csv`, if the run has a `figures_dir`."""
+        Args:
+            name: The stem of its file in `designs/`.
+            search: Called if no result is saved under this key. An interrupt is passed on.
+            **key: The noise, numbers and text that the result depends on.
+
+        Returns:
+            The result of a finished search.
+        """
+        found = (_matching(shelf / f"{name}.npz", key) for shelf in self._shelves)
+        return next((result for result in found if result is not None), None) or _finished(search)
+
+    def save(self, fig: Figure, stem: str, data: Mapping[str, Iterable[object]] | None = None) -> None:
+        """Write `stem.png`, `stem.pdf` and `data/stem.csv`, if the run has a `figures_dir`.
+
+        Args:
+            fig: The figure.
+            stem: Its name.
+            data: The columns of numbers that it shows, by name. Without them there is no CSV file.
+        """
         text = to_csv(data) if data else None  # also for a reader, so that bad columns show at once
         if self._keeper:
             dpi = Settings("reproduce", profile=self.profile).number("dpi")
             contents = {
-                f"{stem}.png": _render(fig, format="png", dpi=dpi),
+                f"{stem}.png": _render(fig, format="png", dpi=dpi, metadata={"Description": describe(fig)}),
                 f"{stem}.pdf": _render(fig, format="pdf", metadata={"CreationDate": None}),
             }
             _write(contents | ({f"data/{stem}.csv": text.encode()} if text else {}), self._keeper)

@@ -16,10 +16,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-# %% ../../nbs/api/runs/workers.ipynb #0f325abb
+# %% ../../nbs/api/runs/workers.ipynb #e96c7792
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
+_KERNEL = "ctqec-worker"
 _HEARTBEAT = 30  # seconds of silence after which we say what is still running
 
 # %% ../../nbs/api/runs/workers.ipynb #73196cb4
@@ -33,7 +34,7 @@ class Task:
     prepare: Callable[[], object] = lambda: None
     collect: Callable[[float], object] = lambda _: None
 
-# %% ../../nbs/api/runs/workers.ipynb #b838af69
+# %% ../../nbs/api/runs/workers.ipynb #40d3b2da
 def _serve() -> None:
     import papermill
     from traitlets.config import Config
@@ -44,19 +45,35 @@ def _serve() -> None:
         if os.name == "posix" and len(os.fsencode(scratch)) < 100:
             config.KernelManager.update(transport="ipc", ip=scratch)
         os.chdir(Path(notebook).parent)
+        spec = json.loads(Path(notebook).read_bytes())["metadata"].get("kernelspec", {})
+        kernel = (
+            {"kernel_name": _KERNEL, "language": "python"}
+            if spec.get("language", "python") == "python"
+            else {}
+        )
         papermill.execute_notebook(
-            Path(notebook).name, f"{scratch}.ipynb", parameters, config=config, **quietly
+            Path(notebook).name, f"{scratch}.ipynb", parameters, config=config, **kernel, **quietly
         )
         Path(f"{scratch}.done").touch()
 
-# %% ../../nbs/api/runs/workers.ipynb #047d062d
+# %% ../../nbs/api/runs/workers.ipynb #bc56f06b
+def _environment(scratch: Path) -> dict[str, str]:
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    (folder := scratch / "kernels" / _KERNEL).mkdir(parents=True)
+    (folder / "kernel.json").write_text(
+        json.dumps({"argv": argv, "display_name": _KERNEL, "language": "python"})
+    )
+    places = filter(None, [str(scratch), os.environ.get("JUPYTER_PATH")])
+    return os.environ | _ONE_THREAD | {"JUPYTER_PATH": os.pathsep.join(places)}
+
+
 class _Worker:
     def __init__(self, log: Path) -> None:
         self.log, program = log, "from ctqec.runs.workers import _serve; _serve()"
         with log.open("wb") as file:
             self.popen = subprocess.Popen(
                 [sys.executable, "-P", "-c", program],
-                env=os.environ | _ONE_THREAD,
+                env=_environment(log.with_suffix(".jupyter")),
                 stdin=subprocess.PIPE,
                 stdout=file,
                 stderr=file,

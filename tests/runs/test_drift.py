@@ -5,7 +5,7 @@ import pytest
 from layout import ROOT
 
 from ctqec.runs.drift import compare
-from ctqec.runs.manifest import write_manifest
+from ctqec.runs.manifest import manifest_bytes
 
 TABLE = "time,loss,loss s.d.,case,fingerprint\n0,0,1e-15,up,12e3\n1,0.1,1e-7,down,\n2,nan,,,\n"
 
@@ -14,7 +14,8 @@ def folder(path, tables, profile="full"):
     (path / "data").mkdir(parents=True)
     for stem, table in tables.items():
         (path / "data" / f"{stem}.csv").write_text(table)
-    write_manifest({"job": {"figures": [*tables], "files": {}, "profile": profile}}, path / "manifest.json")
+    entry = {"figures": [*tables], "files": {}, "profile": profile}
+    (path / "manifest.json").write_bytes(manifest_bytes({"job": entry}))
     return path
 
 

@@ -9,6 +9,8 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
+from unittest.mock import Mock, patch
 
 import nbformat
 import psutil
@@ -98,6 +100,13 @@ def given(folder, stem):
     return json.loads((folder / f"{stem}.json").read_text())
 
 
+def previews(project):
+    outputs = [
+        out for cell in nbformat.read(project / "out.ipynb", 4).cells for out in cell.get("outputs", [])
+    ]
+    return [out.data["text/plain"] for out in outputs if "image/png" in out.get("data", {})]
+
+
 def wait_for(condition):
     for _ in range(2400):
         if condition():
@@ -143,11 +152,7 @@ def test_the_command_from_start_to_last_page(project):
     )
     assert {"python", "ctqec", "numpy", "torch"} <= manifest["ours"]["versions"].keys()
 
-    outputs = [
-        out for cell in nbformat.read(project / "out.ipynb", 4).cells for out in cell.get("outputs", [])
-    ]
-    shown = [out.data["text/plain"] for out in outputs if "image/png" in out.get("data", {})]
-    assert shown == ["fig3_zeno.png", "fig5e_pulses.png", "extra_law.png"]
+    assert previews(project) == ["fig3_zeno.png", "fig5e_pulses.png", "extra_law.png"]
 
 
 @pytest.mark.usefixtures("without_kernels")
@@ -203,16 +208,52 @@ def test_an_interrupt_leaves_the_old_figures_and_no_kernel(project):
 
 
 def test_a_full_disk_leaves_the_old_figures(project, monkeypatch):
-    def copy(source, target):
-        target.write_text("new")
-        if source == "second":
-            raise OSError("No space left on device")
-
-    before = old_figures(project)
-    monkeypatch.setattr(shutil, "copyfile", copy)
+    before, made = old_figures(project), project / "settings.ini"
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[None, None, OSError("No space left on device")]))
     with pytest.raises(OSError, match="No space"):
-        publish({"fig3_zeno.png": "first", "fig3_zeno.pdf": "second"}, {}, project / "figures")
+        publish({"fig3_zeno.png": made, "data/fig3_zeno.csv": made}, {}, project / "figures")
     assert snapshot(project / "figures") == before
+
+
+@pytest.mark.parametrize("locked", ["fig3_zeno.json", "fig3_zeno.pdf", "manifest.json"])
+def test_a_file_that_cannot_be_replaced_loses_neither_old_nor_new(project, without_kernels, capsys, locked):
+    def replace(source, target):
+        if target == (folder / locked).resolve():
+            raise PermissionError(13, "in use by another process", str(target))
+        os.replace(source, target)
+
+    add_job(project, "zeno", "fig3_zeno")
+    before = snapshot(folder := reproduce())
+    add_job(project, "ours", "extra_law")
+    with patch.object(Path, "replace", replace), pytest.raises(PermissionError):
+        reproduce(profile="quick")
+    assert snapshot(folder) == before
+    exec(capsys.readouterr().out.splitlines()[-1].strip(), {})
+    assert given(folder, "fig3_zeno")["profile"] == given(folder, "extra_law")["profile"] == "quick"
+    assert {entry["profile"] for entry in read_manifest(folder).values()} == {"quick"}
+
+
+def test_the_chosen_kernel_runs_every_notebook_and_only_shows_what_it_redrew(
+    project, without_kernels, monkeypatch
+):
+    add_job(project, "zeno", "fig3_zeno")
+    reproduce()
+    add_job(project, "ours", "extra_law", "assert os.environ['KERNEL'] == 'mine'")
+    launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    for name, python in (("python3", "no-such-python"), ("mine", sys.executable)):
+        spec = {
+            "argv": [python, *launch],
+            "display_name": name,
+            "language": "python",
+            "env": {"KERNEL": name},
+        }
+        (project / "kernels" / name).mkdir(parents=True)
+        (project / "kernels" / name / "kernel.json").write_text(json.dumps(spec))
+    monkeypatch.setenv("JUPYTER_PATH", str(project))
+    process = papermill(project, "-k", "mine", "-p", "only", "law")
+    log = process.communicate()[1]
+    assert process.returncode == 0, log
+    assert previews(project) == ["extra_law.png"]
 
 
 def test_a_misspelt_parameter_is_an_error(project):

@@ -1,16 +1,21 @@
 import csv
 import io
+import os
+import signal
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from layout import snapshot
+from models import bit_flip
 from PIL import Image
 
 import ctqec
+from ctqec.model.results import save_result
 from ctqec.runs.keeping import restore
 from ctqec.runs.saving import Run, to_csv
 from ctqec.show.plots import figure
+from ctqec.simulate.progress import in_series, series
 
 
 @pytest.fixture
@@ -106,3 +111,55 @@ def test_a_notebook_run_alone_keeps_all_that_it_replaces(project, search, capsys
 def test_only_a_kept_folder_is_restored(project):
     with pytest.raises(ValueError, match="kept must be a folder such as"):
         restore("nbs")
+
+
+@pytest.mark.filterwarnings("ignore:.*interrupted")
+@pytest.mark.parametrize("ask", [Run.result, Run.borrow])
+def test_an_interrupted_search_is_neither_returned_nor_saved(project, ask):
+    def search():
+        found = ctqec.optimize(bit_flip(), kappa=100)
+        pytest.fail(f"went on with {found}")
+
+    steps, before = iter(range(6)), snapshot(project)
+    with series(lambda: next(steps, None) == 5), pytest.raises(KeyboardInterrupt):
+        ask(Run("reproduce", figures_dir="figures"), "code", search)
+    assert snapshot(project) == before
+
+
+def test_an_interrupted_design_never_passes_for_a_finished_one(project, search):
+    cut_short = ctqec.Result(ctqec.codes.repetition(3)._with_info({"interrupted": True}), 95, [95], False)
+    with pytest.raises(KeyboardInterrupt):
+        Run("reproduce").result("code", lambda: cut_short)
+    (project / "figures/designs").mkdir(parents=True)
+    save_result(cut_short, project / "figures/designs/code.npz", key={})
+    with pytest.warns(UserWarning, match="its search was interrupted"):
+        assert Run("reproduce").result("code", search).cost == 1
+
+
+def test_a_search_is_one_of_a_series(search):
+    assert Run("reproduce").result("code", lambda: search() if in_series() else None).cost == 1
+
+
+def test_a_design_outlives_a_failed_write(search, monkeypatch):
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=OSError("No space left on device")))
+    with pytest.warns(UserWarning, match="not saved: No space"):
+        assert Run("reproduce", figures_dir="figures").result("code", search).cost == 1
+
+
+def test_what_would_stop_the_saving_is_found_before_the_search(project, search):
+    with pytest.raises(TypeError, match="a design's key may hold"):
+        Run("reproduce", figures_dir="figures", retrain=True).result("code", search, what=object())
+    (project / "figures").mkdir()
+    (project / "figures/designs").touch()
+    with pytest.raises(ValueError, match=r"in the way.*designs"):
+        Run("reproduce", figures_dir="figures")
+    assert not search.called
+
+
+def test_an_interrupt_does_not_part_a_figure_from_its_numbers(project, monkeypatch):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        Run("reproduce", figures_dir="figures").save(figure()[0], "fig1", {"time": [0]})
+    signal.signal(signal.SIGINT, inherited)
+    assert snapshot(project / "figures").keys() == {"fig1.png", "fig1.pdf", "data", "data/fig1.csv"}

@@ -15,6 +15,7 @@ from uuid import uuid4
 import numpy as np
 import pytest
 import qutip
+from layout import ROOT
 from models import bit_flip
 
 import ctqec
@@ -417,3 +418,10 @@ def test_a_folder_in_the_home_directory_resumes(tmp_path, monkeypatch):
     quietly(search_under(1), [100], folder="~/runs")
     resumed(search_under(1), [100], "~/runs")
     assert len(list((tmp_path / "runs").iterdir())) == 1
+
+
+def test_the_manual_sweeps_three_flipping_qubits(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs/sweeps.md").read_text(encoding="utf-8"), {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert [r.cost for r in names["results"]] == pytest.approx([6 * k / ((k + 2) * (k + 6)) for k in KAPPAS])
