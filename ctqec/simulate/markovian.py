@@ -9,7 +9,6 @@ __all__ = ['TINY', 'NOISE_BLOCKS', 'WHOLE_BLOCKS', 'INVERSE_BLOCKS', 'STACKED_DE
 from math import inf
 
 import numpy as np
-from .progress import report, share
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -18,6 +17,7 @@ from ..model.operators import Array
 from .blocks import SMALL, Blocks
 from .exponentials import changes, doubling_seconds, mean_changes
 from .krylov import KrylovSpace, Map, Solution, narrowed, solve
+from .progress import report, share
 from .recovery import Recovery
 from .work import ENTRY, PATIENCE, apply_seconds, check_work
 
@@ -59,24 +59,18 @@ def _whole(noise: Superoperator, recovery: Recovery, state: Array, times: Array)
     basis[:, places] = solution.basis
     return solution._replace(basis=basis)
 
-# %% ../../nbs/api/simulate/markovian.ipynb #e0dc449e
+# %% ../../nbs/api/simulate/markovian.ipynb #5f062dc3
 def _polynomial(noise: Superoperator, recovery: Recovery, state: Array, times: Array) -> Solution:
     if not (recovery.kappa and recovery.low_rank):
         return _whole(noise, recovery, state, times)
 
-    def generator(space: KrylovSpace) -> Array:
-        rank, pull = len(recovery.write), -np.eye(space.size)
-        pull[:rank] = recovery.read @ space.basis.T
-        pull[:rank, :rank] = recovery.idle
-        return np.asarray(space.projection + recovery.kappa * pull)
-
     seeds = recovery.write if state is recovery.start else np.vstack([recovery.write, state])
-    return solve(KrylovSpace(noise.real, seeds, NOISE_BLOCKS), generator, state, times)
+    return solve(KrylovSpace(noise.real, seeds, NOISE_BLOCKS), recovery.projected, state, times)
 
 
 def _rounding(recovery: Recovery, times: Array) -> float:
     """The error that κ(R − 1) adds up, where it is a difference of numbers near 1."""
-    return float(1e-14 + 4e-15 * recovery.kappa * times[-1] / recovery.efficiency)
+    return float(1e-14 + recovery.rounding * times[-1])
 
 # %% ../../nbs/api/simulate/markovian.ipynb #ba38986e
 def _leg(

@@ -8,7 +8,6 @@ __all__ = ['SMALL_ROUND', 'LIFETIME', 'AGREEMENT', 'ROUNDING', 'DEPTH', 'STEADY'
 import warnings
 
 import numpy as np
-from .progress import progress_bar, share
 
 from ..model.channels import apply_kraus
 from ..model.checks import check_memory, common_dims, instance, real_number
@@ -17,6 +16,7 @@ from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, dagger, from_real, to_real
 from .exponentials import changes
 from .krylov import KrylovSpace
+from .progress import progress_bar, share
 from .recovery import idle_infidelity
 from .rounds import Round, one_round
 
@@ -29,9 +29,17 @@ def logical_round(design: Design, noise: Round) -> tuple[float, Array]:
     infidelity = idle_infidelity(design) - np.trace(change) / len(start)
     return max(float(infidelity), 0.0), seen @ to_real(start).T + change
 
-# %% ../../nbs/api/simulate/rates.ipynb #3c3ca0f1
+# %% ../../nbs/api/simulate/rates.ipynb #d2b39ac8
 def channel_infidelity(design: Design, channel: Channel) -> float:
-    """1 − the entanglement fidelity after one round of `channel` and one strong recovery."""
+    """How much of the logical state one round of discrete noise and one strong recovery lose.
+
+    Args:
+        design: The code and its recovery.
+        channel: The `Channel` on the design's sites.
+
+    Returns:
+        1 − the entanglement fidelity.
+    """
     instance(design, "design", Design)
     instance(channel, "channel", Channel)
     common_dims(design.dims, channel.dims, "design and channel")
@@ -83,13 +91,14 @@ def _departure(design: Design, between: Round, model: Array, first: float) -> tu
         wrong = np.flatnonzero(~(np.abs(found[-1] - expected) <= allowed))
     return (counts[wrong[-1] + 1], found[-1][wrong[-1]]) if wrong.size else None
 
-# %% ../../nbs/api/simulate/rates.ipynb #f9e8db9e
+# %% ../../nbs/api/simulate/rates.ipynb #8045838f
 def why_not_repeated(
     design: Design, between: Round, kappa: float, model: Array, first: float = 1
 ) -> str | None:
     """Why the rounds from the `first` on do not each change the logical state by `model`, or None if they do."""
     if (added := -np.trace(model) / len(model)) > SMALL_ROUND:
-        return f"one round already adds an infidelity of {added:.2g}. Raise kappa, or use evolve"
+        remedy = between.advice or "Raise kappa"
+        return f"one round already adds an infidelity of {added:.2g}. {remedy}, or use evolve"
     if (design._decodes and design.gauge_dim == 1) or not (
         found := _departure(design, between, model, first)
     ):
@@ -102,7 +111,7 @@ def why_not_repeated(
     slope = f"{kappa * found[1]:.2g}" if np.isfinite(found[1]) else "different"
     return f"{cause}, and by t = {found[0] / kappa:.2g} the slope is {slope}. Use evolve"
 
-# %% ../../nbs/api/simulate/rates.ipynb #2d4b248a
+# %% ../../nbs/api/simulate/rates.ipynb #616a6e41
 def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[float, str | None]:
     """1 − F_e of one round, and the warning to give if κ times that is not the slope of the decoded infidelity."""
     infidelity, channel = logical_round(design, between)
@@ -114,7 +123,8 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
     turned = np.sum(rotation**2) / (2 * len(change)) > max(infidelity, 100 * ROUNDING) ** 2
     if turned and design._decodes and infidelity <= SMALL_ROUND:
         reason: str | None = (
-            "the logical state is being rotated, and a rotation grows faster than any rate. Use evolve"
+            "the logical state is being rotated, and a rotation grows faster than any rate. "
+            "If the rotation is known, work in its rotating frame; otherwise use evolve"
         )
     else:
         with share(1, 1):
@@ -126,13 +136,21 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
         return infidelity, f"the logical rate is only the early slope here: {pile}."
     return infidelity, None
 
-# %% ../../nbs/api/simulate/rates.ipynb #6595d925
+# %% ../../nbs/api/simulate/rates.ipynb #7fdcb7f0
 def logical_rate(design: Design, noise: Lindblad, *, kappa: float) -> float:
     """κ (1 − F_e(R ∘ N)), where N = κ (κ − L)⁻¹ is the noise between two recoveries.
 
     This is the slope of the decoded infidelity if a round adds little infidelity, adds it incoherently, and is like
     every later round, which a gauge or a recovery that does not end in the code may spoil. Otherwise a warning says
     which fails. The rate never exceeds κ, and it understates a logical rotation: compare such designs with `evolve`.
+
+    Args:
+        design: The code and its recovery R.
+        noise: The `Lindblad` L on the design's sites.
+        kappa: The rate of the recovery, above 0.
+
+    Returns:
+        The infidelity added in unit time, in the units of `kappa`.
     """
     instance(design, "design", Design)
     instance(noise, "noise", Lindblad)

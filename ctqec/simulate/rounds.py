@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['STRONGEST', 'LARGEST_DENSE', 'LARGEST_SPARSE', 'FEW_ENTRIES', 'FILL', 'MOST_ENTRIES', 'RESTARTS', 'SHORTEST_CYCLE',
-           'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'Round', 'solve_blocks', 'lindblad_round', 'checked_rate', 'one_round']
+           'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'FAST_TURN', 'Round', 'solve_blocks', 'lindblad_round', 'checked_rate',
+           'one_round']
 
-# %% ../../nbs/api/simulate/rounds.ipynb #d11e815e
-from dataclasses import dataclass
+# %% ../../nbs/api/simulate/rounds.ipynb #56e483af
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -30,13 +31,14 @@ FEW_ENTRIES, FILL, MOST_ENTRIES = 2**20, 32, 7e7
 # Of GMRES; the last bounds its memory.
 RESTARTS, SHORTEST_CYCLE, LONGEST_CYCLE, CYCLE_ENTRIES = 50, 8, 100, 2**26
 
-# %% ../../nbs/api/simulate/rounds.ipynb #898a9a1d
+# %% ../../nbs/api/simulate/rounds.ipynb #9b4fc52c
 @dataclass(frozen=True)
 class Round:
     """One round of noise N: `change` applies N − 1 to a stack of matrices, and `adjoint` its adjoint."""
 
     change: Map
     adjoint: Map
+    advice: str = ""  # what to do if the round is too large a step because of a Hamiltonian
 
     @staticmethod
     def of_matrix(change: Sparse) -> "Round":
@@ -68,6 +70,25 @@ def solve_blocks(matrix: Sparse, labels: Array, kappa: float) -> Sparse:
     values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)
 
+# %% ../../nbs/api/simulate/rounds.ipynb #9cefa65e
+FAST_TURN = 0.3  # radians in a round, which by themselves add a large infidelity
+
+
+def _frame_advice(generator: Superoperator, kappa: float) -> str:
+    drift = generator.drift
+    turning, decay = norm_bound(drift - drift.conj().T), norm_bound(drift + drift.conj().T)
+    if turning <= max(FAST_TURN * kappa, decay):
+        return ""
+    return (
+        f"The Hamiltonian turns the state by up to {turning / kappa:.2g} radians between two recoveries: if it is a "
+        "known splitting, such as a Zeeman term, work in its rotating frame"
+    )
+
+
+def _too_strong(generator: Superoperator, kappa: float) -> ValueError:
+    cause = f"kappa = {kappa:g} is too small beside noise of strength {generator.norm:g} to solve for"
+    return ValueError(". ".join(filter(None, [cause, _frame_advice(generator, kappa)])))
+
 # %% ../../nbs/api/simulate/rounds.ipynb #9c16c038
 def _between_jumps(generator: Superoperator, kappa: float) -> Map:
     """An approximate inverse of κ − L."""
@@ -82,7 +103,7 @@ def _between_jumps(generator: Superoperator, kappa: float) -> Map:
         basis @ (dagger(basis) @ x @ basis / (kappa - rates[:, None] - rates.conj())) @ dagger(basis)
     )
 
-# %% ../../nbs/api/simulate/rounds.ipynb #5e970365
+# %% ../../nbs/api/simulate/rounds.ipynb #7c9fbec8
 def _iterated(generator: Superoperator, kappa: float) -> Map:
     guess, tolerance = _between_jumps(generator, kappa), 1e-14 * (10 + generator.norm / kappa)
 
@@ -101,26 +122,23 @@ def _iterated(generator: Superoperator, kappa: float) -> Map:
             callback_type="pr_norm",
         )
         if failed:
-            raise ValueError(
-                f"kappa = {kappa:g} is too small beside noise of strength {generator.norm:g} to solve for"
-            )
+            raise _too_strong(generator, kappa)
         return guess(solution.reshape(states.shape))
 
     return change
 
-# %% ../../nbs/api/simulate/rounds.ipynb #b5ee0eed
+# %% ../../nbs/api/simulate/rounds.ipynb #8d40af7f
 def lindblad_round(generator: Superoperator, kappa: float) -> Round:
     """The noise between two recoveries of rate κ."""
     if generator.norm > STRONGEST * kappa:
-        raise ValueError(
-            f"kappa = {kappa:g} is too small beside noise of strength {generator.norm:g} to solve for"
-        )
+        raise _too_strong(generator, kappa)
+    advice = _frame_advice(generator, kappa)
     if generator.size <= (LARGEST_SPARSE if generator.is_sparse else LARGEST_DENSE):
         matrix = generator.matrix
         labels = connected_components(abs(matrix), directed=False)[1]
         if np.sum(np.bincount(labels) ** 2) <= min(max(FEW_ENTRIES, FILL * matrix.nnz), MOST_ENTRIES):
-            return Round.of_matrix(solve_blocks(matrix, labels, kappa))
-    return Round(_iterated(generator, kappa), _iterated(generator.adjoint, kappa))
+            return replace(Round.of_matrix(solve_blocks(matrix, labels, kappa)), advice=advice)
+    return Round(_iterated(generator, kappa), _iterated(generator.adjoint, kappa), advice)
 
 # %% ../../nbs/api/simulate/rounds.ipynb #235559c6
 def checked_rate(noise: Any, kappa: Any) -> float | None:
