@@ -4,7 +4,7 @@
 __all__ = ['MAX_QUBITS', 'idle_jumps', 'chosen_qubits', 'zz_hamiltonian', 'usable_times', 'given_readings', 'Calibration',
            'summary', 'read_readings', 'read_calibration']
 
-# %% ../../nbs/api/device/calibration.ipynb #9dfe6bd2
+# %% ../../nbs/api/device/calibration.ipynb #ab40e115
 import math
 import os
 import re
@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .layouts import read_table
-from .properties import read_properties
+from .properties import OTHER_FORMAT, read_properties
 from .text import LONGEST, SHORTEST, Pair, Readings, Unreadable, decode, quoted, read_bytes
 from ..model.checks import MAX_DIMENSION, Immutable, instance, real_number, whole_number
 from ..model.files import as_path
@@ -120,13 +120,15 @@ class _ReadOnly(dict[int, float]):
     def __reduce__(self) -> tuple[type, tuple[dict[int, float]]]:
         return dict, (dict(self),)
 
-# %% ../../nbs/api/device/calibration.ipynb #5cb116e3
+# %% ../../nbs/api/device/calibration.ipynb #4dffa546
 class Calibration(Immutable):
-    """A device's coherence times and coupling map, as `read_calibration` returns them.
+    """A device's coherence times and coupling map, from `read_calibration` or typed by hand.
 
-    `t1` and `t2` map each qubit to its time in µs, as measured; a qubit without a value is left out.
-    `coupling` holds the coupled pairs (a, b), each once, with a < b. `Calibration(t1, t2)` makes one from two
-    such mappings, with no coupling. `name` is the device's, or else the file's.
+    `coupling` holds the coupled pairs (a, b), each once, with a < b; a typed calibration has none.
+
+    Args:
+        t1: Maps each qubit's number to its relaxation time in µs. A qubit without a value is left out.
+        t2: The same for the coherence times, as measured.
     """
 
     coupling: tuple[Pair, ...]
@@ -163,8 +165,15 @@ class Calibration(Immutable):
         """The noise of these idle qubits, with rates per µs and one site a qubit, in the order given.
 
         Each qubit has the jumps √(1/T1) |0⟩⟨1| and √(1/(2 T2) − 1/(4 T1)) Z, so that its coherence decays at
-        exactly 1/T2. A T2 above 2·T1 is capped, with a warning. `zz=True` adds the Hamiltonian ζ |11⟩⟨11| for each
-        pair among the qubits, ζ being 2π times the file's ZZ frequency.
+        exactly 1/T2. A T2 above 2·T1 is capped, with a warning.
+
+        Args:
+            qubits: The numbers of the qubits.
+            zz: Whether to add the Hamiltonian ζ |11⟩⟨11| for each pair among them, ζ being 2π times the file's ZZ
+                frequency.
+
+        Returns:
+            The `Lindblad`.
 
         Raises:
             ValueError: If a qubit is unknown, repeated or lacks a time, if there are more than 10, or if `zz` is
@@ -190,7 +199,7 @@ def summary(calibration: Calibration) -> str:
         parts.append(f"no T1 or no T2 for {quoted(lacking)}")
     return (f"{quoted(readings.name, 80)}: " if readings.name else "") + ", ".join(parts)
 
-# %% ../../nbs/api/device/calibration.ipynb #86a60bf3
+# %% ../../nbs/api/device/calibration.ipynb #bb6b1512
 def read_readings(path: Path) -> Readings:
     """What the file at `path` says."""
     text = decode(read_bytes(path))
@@ -198,19 +207,26 @@ def read_readings(path: Path) -> Readings:
         raise Unreadable("the file is empty")
     is_json = re.match(r'\s*(\{|\[\s*[\[{"\]])', text) or '"qubits":' in text
     readings = read_properties(text) if is_json else read_table(text)
+    advice = f". {OTHER_FORMAT}" if is_json else ""
     if not readings.times:
-        raise Unreadable("the file lists no qubits")
+        raise Unreadable(f"the file lists no qubits{advice}")
     for index, name in enumerate(("T1", "T2")):
         if not any(times[index] for times in readings.times.values()):
-            raise Unreadable(f"no qubit has a value for {name}")
+            raise Unreadable(f"no qubit has a value for {name}{advice}")
     return readings
 
-# %% ../../nbs/api/device/calibration.ipynb #c7247a04
+# %% ../../nbs/api/device/calibration.ipynb #4748cf08
 def read_calibration(path: str | os.PathLike[str]) -> Calibration:
     """Read IBM Quantum's calibration CSV, Qiskit's backend-properties JSON, or a table of qubit, T1 and T2.
 
     The encoding, the delimiter, the decimal mark and the units (ns, µs, ms or s) are taken from the file.
     A column that states no unit is read as µs, with a warning, if its values are of that size.
+
+    Args:
+        path: The file. Its content decides the format, whatever it is called.
+
+    Returns:
+        The `Calibration`, with its times in µs.
 
     Raises:
         ValueError: If the file is damaged, ambiguous or larger than 20 MB. The message names the file, the line or

@@ -133,13 +133,17 @@ def _run(
     records = list(follow(apparatus, times, strikes, longest))
     return Trajectories(recipe.design, times, records, apparatus.log)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #f81542bb
+# %% ../../nbs/api/laboratory/protocol.ipynb #ae70152b
 class Protocol(Immutable):
     """A design's recovery as continuous measurement and feedback. `protocol` makes one.
 
     Each of `observables` (L, d, d) is measured at the rate `kappa`, giving the current
     Q_j = ⟨M_j⟩ + white noise of spectral density 1/(4κη). The device is driven with
     H(t) = `hamiltonian` + 2κ Σ Q_j(t) `feedback[j]`.
+
+    Args:
+        design: The code and its recovery.
+        kappa: The rate of the recovery, above 0.
     """
 
     design: Design
@@ -158,7 +162,11 @@ class Protocol(Immutable):
         )
 
     def to_qutip(self) -> tuple[list[Any], list[Any], Any]:
-        """The observables, the feedback operators and the constant Hamiltonian as QuTiP objects."""
+        """The protocol as QuTiP objects, on the sites of `Design.to_qutip`.
+
+        Returns:
+            The list of observables, the list of feedback operators, and the constant Hamiltonian.
+        """
         import qutip
 
         dims = [list(self.design.dims)] * 2
@@ -168,7 +176,14 @@ class Protocol(Immutable):
         return observables, feedback, qutip.Qobj(self.hamiltonian, dims=dims)
 
     def pauli_table(self, *, terms: int = 4) -> Table:
-        """Each operator's largest Pauli `terms`, and their share of its squared norm. Every site must be a qubit."""
+        """The protocol in Pauli strings. Every site must be a qubit.
+
+        Args:
+            terms: How many of each operator's largest terms to show.
+
+        Returns:
+            A table with a row for each operator: those terms, and their share of its squared norm.
+        """
         return table(_pauli_rows(self, whole_number(terms, "terms")), ["Operator", "Largest terms", "Share"])
 
     def __repr__(self) -> str:
@@ -187,14 +202,20 @@ class Protocol(Immutable):
         seed: int = 0,
         progress: bool = True,
     ) -> Trajectories:
-        """Run the protocol under `noise`, from the code at t = 0: measure, and feed each current back.
+        """Run the protocol from the code at t = 0: measure, and feed each current back.
 
-        A `Lindblad` is drawn as jumps. Each of the `trajectories` is recorded at `times`, which must not decrease,
-        by detectors of `efficiency` η in (0, 1]. `errors` lists pairs (time, operator) that strike every run, on top
-        of the noise. `step` is the largest κ δt / η of one reading, at most 0.2; the default is 0.02, and less beyond
-        κt = 100. The same `seed` and arguments give the same runs. `progress` shows a bar after a few seconds.
+        Args:
+            noise: A `Lindblad`, which is drawn as jumps, or a `RandomHamiltonian`.
+            times: When to record each run; must not decrease.
+            trajectories: The number of runs.
+            efficiency: The detectors' η, in (0, 1].
+            errors: Pairs (time, operator) that strike every run, on top of the noise.
+            step: The largest κ δt / η of one reading, at most 0.2; by default 0.02, and less beyond κt = 100.
+            seed: The same seed and arguments give the same runs.
+            progress: Whether to show a bar when the work takes more than a few seconds.
 
-        The runs come back with `times`, `currents`, `infidelity`, `decoded`, `states`, `jumps` and their `mean`.
+        Returns:
+            The runs, with `times`, `currents`, `infidelity`, `decoded`, `states`, `jumps` and their `mean`.
         """
         instance(noise, "noise", Lindblad, RandomHamiltonian)
         dims, grid = common_dims(self.design.dims, noise.dims, "design and noise"), time_grid(times)
@@ -206,11 +227,18 @@ class Protocol(Immutable):
         with progress_bar("simulate", progress):
             return _run(self, noise, grid, runs, eta, strikes, step, seed)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #0f280491
+# %% ../../nbs/api/laboratory/protocol.ipynb #33a96c64
 def protocol(design: Design, *, kappa: float) -> Protocol:
     """The measurements and the feedback that give κ (R − 1) on average.
 
     With R_j = M_j − iF_j, the observables are M_j, the feedback operators are F_j, and the constant Hamiltonian
     is −κ Σ (M_j F_j + F_j M_j)/2. They depend on the design's Kraus operators as they stand, phases included.
+
+    Args:
+        design: The code and its recovery R.
+        kappa: The rate of the recovery, above 0.
+
+    Returns:
+        The `Protocol`, which holds those operators and can simulate single runs.
     """
     return Protocol(design, kappa=kappa)

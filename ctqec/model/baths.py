@@ -68,13 +68,17 @@ def _bath_state(state: Any, dims: tuple[int, ...]) -> Array:
         raise ValueError(f"state must be positive, but has the eigenvalue {weights[0]:.2g}")
     return np.asarray(rho / rho.trace().real)
 
-# %% ../../nbs/api/model/baths.ipynb #b5c42fa3
+# %% ../../nbs/api/model/baths.ipynb #72358dfb
 class QuantumBath(Immutable):
-    """Noise with a quantum memory: a `Lindblad` on all sites, of which `sites` form a bath.
+    """Noise with a quantum memory: a `Lindblad`, some of whose sites form a bath.
 
-    Code and recovery live on the other sites, in their order; `dims` are theirs. The bath starts in `state`, a ket or
-    a density matrix on its sites in the order of `sites`, by default all in |0⟩. It is never reset, and is traced out
-    only to take a fidelity. `evolve`, `explore` and `optimize(horizon=)` take one.
+    Code and recovery live on the other sites, in their order; `dims` are theirs. The bath is never reset, and is
+    traced out only to take a fidelity. `evolve`, `mean_infidelity`, `explore` and `optimize(horizon=)` take one.
+
+    Args:
+        noise: The `Lindblad` on all sites.
+        sites: Which of them are the bath.
+        state: The bath's ket or density matrix at t = 0, in the order of `sites`; by default all in |0⟩.
     """
 
     noise: Lindblad

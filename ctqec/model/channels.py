@@ -2,17 +2,19 @@
 
 # %% auto #0
 __all__ = ['SPARSE_PENALTY', 'ALWAYS_DENSE', 'FEW_ENTRIES', 'MOST_ENTRIES', 'DENSE_MATRIX', 'as_kraus', 'random_kraus',
-           'apply_kraus', 'multiply', 'dense_superoperator', 'norm_bound', 'Superoperator']
+           'apply_kraus', 'superoperator_kraus', 'multiply', 'dense_superoperator', 'norm_bound', 'Superoperator']
 
-# %% ../../nbs/api/model/channels.ipynb #c96c5d7d
+# %% ../../nbs/api/model/channels.ipynb #4c0e527b
 from collections.abc import Sequence
 from functools import cached_property
+from math import isqrt
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from .checks import check_memory, dense, listed, orthonormal, same_shape
+from .checks import DOUBLE, TOLERANCE, check_memory, dense, listed, orthonormal, same_shape
 from .operators import Array, Sparse, dagger, from_real, random_isometry, to_real
 
 # %% ../../nbs/api/model/channels.ipynb #cd3a279e
@@ -42,6 +44,29 @@ def apply_kraus(kraus: Array, states: Array) -> Array:
     for operator in kraus:
         result += operator @ states @ dagger(operator)
     return result
+
+# %% ../../nbs/api/model/channels.ipynb #7c6d911d
+def superoperator_kraus(superoperator: Any, name: str) -> list[Any]:
+    """The Kraus operators, as `Qobj`s and the strongest first, of a QuTiP superoperator in any representation."""
+    import qutip
+
+    check_memory(64 * superoperator.shape[0] ** 2, name)
+    dims, choi = qutip.to_super(superoperator).dims, qutip.to_choi(superoperator).full()
+    if dims[0] != dims[1] or not np.isfinite(choi).all():
+        raise ValueError(f"{name} must be a finite map from a space to itself, got one with dims {dims}")
+    (count, labels), size, terms = connected_components(choi != 0, directed=False), isqrt(len(choi)), []
+    for block in (np.flatnonzero(labels == label) for label in range(count)):
+        weights, vectors = np.linalg.eigh(part := choi[np.ix_(block, block)])
+        if max(-weights[0], np.abs(part - dagger(part)).max()) > TOLERANCE * size:
+            raise ValueError(
+                f"{name} must be completely positive, but this superoperator is not. "
+                "If it is a Liouvillian L, give (L * t).expm(), or its jumps to Lindblad"
+            )
+        for i in np.flatnonzero(weights > 4 * DOUBLE * np.sqrt(len(block)) * np.abs(weights).max()):
+            operator = np.zeros(len(choi), dtype=complex)
+            operator[block] = np.sqrt(weights[i]) * vectors[:, i]
+            terms.append(operator.reshape(size, size).T)
+    return [qutip.Qobj(term, dims=dims[0]) for term in sorted(terms, key=lambda term: -np.linalg.norm(term))]
 
 # %% ../../nbs/api/model/channels.ipynb #fe4bb112
 SPARSE_PENALTY = 16  # multiplications of a dense product that take as long as one of a sparse product

@@ -2,9 +2,10 @@
 
 # %% auto #0
 __all__ = ['MAX_DIMENSION', 'MAX_BYTES', 'LARGEST', 'TOLERANCE', 'SINGLE', 'DOUBLE', 'PRODUCT_ROUNDINGS', 'EXPONENTIAL_ROUNDINGS',
-           'EXACT', 'refused', 'warn', 'real_number', 'whole_number', 'real_array', 'time_grid', 'advice', 'instance',
-           'check_memory', 'unwrapped', 'precision', 'check_dimension', 'dense', 'square', 'listed', 'same_shape',
-           'orthonormal', 'is_ket_list', 'as_isometry', 'common_dims', 'brought_dims', 'site_dims', 'Immutable']
+           'EXACT', 'ORTHONORMALISE', 'refused', 'warn', 'real_number', 'whole_number', 'real_array', 'time_grid',
+           'advice', 'instance', 'check_memory', 'unwrapped', 'precision', 'check_dimension', 'dense', 'square',
+           'listed', 'same_shape', 'orthonormal', 'is_ket_list', 'as_isometry', 'common_dims', 'brought_dims',
+           'site_dims', 'Immutable']
 
 # %% ../../nbs/api/model/checks.ipynb #fbef0453
 import inspect
@@ -273,23 +274,46 @@ def orthonormal(matrix: Array, complaint: str, given: Iterable[Any]) -> Array:
     weights, vectors = np.linalg.eigh(excess)
     return np.asarray(matrix + matrix @ (vectors * ((1 + weights) ** -0.5 - 1) @ dagger(vectors)))
 
-# %% ../../nbs/api/model/checks.ipynb #58af5a6c
+# %% ../../nbs/api/model/checks.ipynb #94326a70
 def is_ket_list(value: Any) -> bool:
-    """Whether `value` is a list of QuTiP kets, which stands for the matrix with those columns."""
+    """Whether `value` is a list of kets, which stands for the matrix with those columns.
+
+    Flat arrays are kets if they are fewer than their entries, and otherwise the rows of a matrix.
+    """
     items = list(value) if isinstance(value, np.ndarray) and value.ndim == 1 else value  # from `eigenstates`
-    return isinstance(items, list | tuple) and bool(items) and all(_is_qobj(v) and v.isket for v in items)
+    if not isinstance(items, list | tuple) or not items:
+        return False
+    shapes = [tuple(getattr(item, "shape", ())) for item in items]
+    return all(shape[1:] == (1,) or (len(shape) == 1 and shape[0] > len(items)) for shape in shapes)
+
+
+def _columns(kets: list[Any], name: str) -> Array:
+    columns = [dense(ket.reshape(-1, 1) if len(ket.shape) == 1 else ket, name) for ket in kets]
+    same_shape(columns, f"the kets of {name}")
+    return np.hstack(columns)
+
+# %% ../../nbs/api/model/checks.ipynb #23d6d43d
+ORTHONORMALISE = (
+    "Normalise the states. If they overlap a little, as cat states do, orthonormalise them: "
+    "scipy.linalg.polar(V)[0] is the isometry nearest to the matrix V of their columns"
+)
 
 
 def as_isometry(value: Any, name: str) -> Array:
-    """A matrix with orthonormal columns, or a list of QuTiP kets, as a (d, k) array."""
+    """A matrix with orthonormal columns, or a list of kets, as a (d, k) array."""
     given = list(value) if is_ket_list(value) else [value]
-    if is_ket_list(value):
-        same_shape(value, f"the kets of {name}")
-        value = np.hstack([dense(column, name) for column in value])
-    matrix = dense(value, name)
+    matrix = _columns(given, name) if is_ket_list(value) else dense(value, name)
     if matrix.shape[1] > matrix.shape[0]:
         raise ValueError(f"{name} must be an isometry with one state a column, got shape {matrix.shape}")
-    return orthonormal(matrix, f"{name} must be an isometry (orthonormal columns), but V†V", given)
+    flat = isinstance(value, list | tuple) and all(len(getattr(item, "shape", ())) == 1 for item in value)
+    if flat and matrix.shape[0] == matrix.shape[1] and (matrix != matrix.T).any():
+        warn(
+            f"{name} is square, so its arrays are read as rows. If they are kets, pass np.column_stack of them"
+        )
+    try:
+        return orthonormal(matrix, f"{name} must be an isometry (orthonormal columns), but V†V", given)
+    except ValueError as error:
+        raise ValueError(f"{error}. {ORTHONORMALISE}") from None
 
 # %% ../../nbs/api/model/checks.ipynb #6067d796
 def common_dims(first: tuple[int, ...], second: tuple[int, ...], what: str) -> tuple[int, ...]:

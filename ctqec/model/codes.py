@@ -18,31 +18,53 @@ from .operators import LOWER, Array, dagger, embed, ket, pauli, polar
 # %% ../../nbs/api/model/codes.ipynb #6edba680
 stabilizer = stabilizers.stabilizer
 
-# %% ../../nbs/api/model/codes.ipynb #cdd1e000
+# %% ../../nbs/api/model/codes.ipynb #c6e66fec
 def bare(levels: int = 2) -> Design:
-    """An unprotected qubit: the two lowest of `levels` levels of one site, with no recovery."""
+    """An unprotected qubit.
+
+    Args:
+        levels: The levels of its one site, of which it takes the lowest two.
+
+    Returns:
+        The `Design`, whose recovery does nothing.
+    """
     one = np.eye(whole_number(levels, "levels", low=2, high=MAX_DIMENSION))
     return Design(one[:, :2], [one], dims=(levels,))
 
-# %% ../../nbs/api/model/codes.ipynb #0336cdde
+# %% ../../nbs/api/model/codes.ipynb #ded7f557
 def repetition(n: int) -> Design:
-    """The bit-flip code |0…0⟩, |1…1⟩ on `n` qubits, with majority voting."""
+    """The bit-flip code |0…0⟩, |1…1⟩.
+
+    Args:
+        n: The number of qubits.
+
+    Returns:
+        The `Design`, whose recovery is a majority vote.
+    """
     n = whole_number(n, "n", high=MAX_DIMENSION.bit_length() - 1)
     return stabilizer(["I" * i + "ZZ" + "I" * (n - i - 2) for i in range(n - 1)] or ["I"])
 
-# %% ../../nbs/api/model/codes.ipynb #387174d3
+# %% ../../nbs/api/model/codes.ipynb #6a6ddce2
 def five_qubit(corrections: Sequence[str] | None = None) -> Design:
-    """The [[5,1,3]] code of XZZXI and its shifts. It corrects any one-qubit error.
+    """The [[5,1,3]] code of XZZXI and its shifts.
 
-    `corrections` lists Pauli strings that take over their syndromes, as in `stabilizer`.
+    Args:
+        corrections: Pauli strings that take over their syndromes, as in `stabilizer`.
+
+    Returns:
+        The `Design`. By default it corrects any one-qubit error.
     """
     return stabilizer(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], corrections)
 
-# %% ../../nbs/api/model/codes.ipynb #8caa449f
+# %% ../../nbs/api/model/codes.ipynb #867a2929
 def bacon_shor(*, correct: bool = True) -> Design:
     """The [[4,1,1,2]] Bacon-Shor code: stabilizers XXXX and ZZZZ, logicals XIXI and ZZII, one gauge qubit.
 
-    The recovery measures the syndrome and, if `correct`, returns to the code by a Pauli on the first qubit.
+    Args:
+        correct: Whether the recovery returns to the code, by a Pauli on the first qubit, or only measures the syndrome.
+
+    Returns:
+        The `Design`, with `gauge_dim` = 2.
     """
     instance(correct, "correct", bool, np.bool_)
     zero = stabilizers.codewords(["XXXX", "ZZZZ", "ZZII", "ZIZI"])
@@ -60,11 +82,12 @@ def _orthogonal_decoder(code: Array, errors: Sequence[Array]) -> Array:
     rows = np.vstack([dagger(spaces), dagger(null_space(dagger(spaces))), np.zeros((-size % k, size))])
     return rows.reshape(-1, k, size)
 
-# %% ../../nbs/api/model/codes.ipynb #6b757394
+# %% ../../nbs/api/model/codes.ipynb #b610983b
 def leung() -> Design:
-    """The four-qubit amplitude-damping code of Leung, Nielsen, Chuang and Yamamoto; it undoes one decay.
+    """The four-qubit amplitude-damping code of Leung, Nielsen, Chuang and Yamamoto.
 
-    Its codewords are |0000⟩ + |1111⟩ and |0011⟩ + |1100⟩.
+    Returns:
+        The `Design` with the codewords |0000⟩ + |1111⟩ and |0011⟩ + |1100⟩. Its recovery undoes one decay.
     """
     dims = (2,) * 4
     words = [ket("0000", dims) + ket("1111", dims), ket("0011", dims) + ket("1100", dims)]
@@ -72,12 +95,17 @@ def leung() -> Design:
     errors = [pauli("IIII"), *(embed(LOWER, site, dims) for site in range(4)), pauli("ZIII")]
     return Design.from_decoder(code, _orthogonal_decoder(code, errors), dims=dims)
 
-# %% ../../nbs/api/model/codes.ipynb #3ba5a40e
+# %% ../../nbs/api/model/codes.ipynb #95a7a3e1
 def binomial(spacing: int = 1, order: int = 1, *, levels: int | None = None) -> Design:
-    """The binomial code of Michael et al. with spacing S and order N, in a cavity of `levels` Fock states.
+    """A binomial code of Michael et al. in a cavity; by default the smallest, |0⟩ + |4⟩ and |2⟩.
 
-    Its recovery undoes up to min(S, N) photon losses. The default is the smallest code, |0⟩ + |4⟩ and |2⟩.
-    `levels` defaults to the (S + 1)(N + 1) + 1 that the codewords need.
+    Args:
+        spacing: S; the codewords use every (S + 1)th Fock state.
+        order: N; they use N + 2 of those.
+        levels: The Fock states kept; by default the (S + 1)(N + 1) + 1 that the codewords need.
+
+    Returns:
+        The `Design`, whose recovery undoes up to min(S, N) photon losses.
     """
     step, top = whole_number(spacing, "spacing") + 1, whole_number(order, "order") + 1
     check_dimension(least := step * top + 1, "the binomial code of this spacing and order")

@@ -48,13 +48,17 @@ class Field:
         """How many terms add up to one path."""
         return 1
 
-# %% ../../nbs/api/model/fields.ipynb #91140ccd
+# %% ../../nbs/api/model/fields.ipynb #6d8f66f1
 @dataclass(frozen=True)
 class Pulses(Field):
     """Poisson pulses: λ(t) = Σ ε_K exp(−(t − t_K)/lifetime) over the arrivals t_K in [0, t].
 
-    They arrive at `rate`, independently for each operator, and each ε_K is uniform between −`amplitude` and
-    `amplitude`. The field starts at zero, and its spectrum is Lorentzian.
+    The field starts at zero, and its spectrum is Lorentzian.
+
+    Args:
+        rate: How many pulses arrive in unit time, independently for each operator.
+        amplitude: Each ε_K is uniform between − and + this.
+        lifetime: The time in which a pulse decays by a factor e.
     """
 
     rate: float
@@ -90,12 +94,14 @@ class Pulses(Field):
             lambda t: -tau * np.sum(height * np.expm1(-np.maximum(t - start, 0) / tau), axis=0),
         )
 
-# %% ../../nbs/api/model/fields.ipynb #6f03ef37
+# %% ../../nbs/api/model/fields.ipynb #0c2f71f3
 @dataclass(frozen=True)
 class ConstantField(Field):
-    """A field that is uniform between −`amplitude` and `amplitude`, and constant in time.
+    """A field that is random, but constant in time.
 
-    Each operator has its own λ, unless `shared` gives them all the same one.
+    Args:
+        amplitude: λ is uniform between − and + this.
+        shared: Whether all operators have the same λ, and not each its own.
     """
 
     amplitude: float
@@ -110,15 +116,18 @@ class ConstantField(Field):
         field = self.amplitude * drawn * np.ones(operators)
         return Paths(lambda t: field, lambda t: field * t)
 
-# %% ../../nbs/api/model/fields.ipynb #2d3084c7
+# %% ../../nbs/api/model/fields.ipynb #4519c310
 FEWEST_MODES, MODES_A_DECADE = 48, 16  # enough sinusoids for their sum to be Gaussian in every band
 
 
 @dataclass(frozen=True)
 class OneOverF(Field):
-    """Stationary noise of rms `amplitude`, with a spectrum 1/f from `low` to `high` and zero outside.
+    """Stationary noise with a 1/f spectrum. Each operator has its own field.
 
-    `low` and `high` are ordinary frequencies, in cycles per unit time. Each operator has its own field.
+    Args:
+        amplitude: The rms of the field.
+        low: The frequency at which the spectrum starts, in cycles per unit time.
+        high: The frequency at which it ends.
     """
 
     amplitude: float
@@ -171,13 +180,16 @@ def _check_span(times: Array, horizon: float) -> None:
     if horizon > (end := times[-1] + last) + max(TOLERANCE * np.abs(times).max(), SLIVER * last):
         raise ValueError(f"the SampledField's records end at time {end:.7g}, but {horizon:.7g} was asked for")
 
-# %% ../../nbs/api/model/fields.ipynb #0bec434b
+# %% ../../nbs/api/model/fields.ipynb #094761fc
 class SampledField(Field, Immutable):
-    """Recorded fields: `values[r, i, a]` is λ_a in record r, held from `times[i]` until the next time.
+    """Recorded fields, each value held until the next time.
 
-    `times` must increase and start at 0 or before. The last value is held for as long as the step before it;
-    a simulation that runs past that is refused. A single time gives fields that never change.
     `evolve` averages over the records, each used once. Those of several fields are paired by their number.
+
+    Args:
+        times: Increasing, from 0 or before. The last value is held for as long as the step before it, and a
+            simulation that runs past that is refused. A single time gives fields that never change.
+        values: An array (record, time, operator) of the λ_a.
     """
 
     times: Array

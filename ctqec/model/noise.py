@@ -4,9 +4,8 @@
 __all__ = ['BATCH', 'TYPED_PLACES', 'Noise', 'AnyNoise', 'counted', 'Lindblad', 'RandomHamiltonian', 'Channel', 'kraus_list',
            'with_stated_dims', 'fingerprint']
 
-# %% ../../nbs/api/model/noise.ipynb #a339a79c
+# %% ../../nbs/api/model/noise.ipynb #77a29667
 import hashlib
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import prod
@@ -15,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from .channels import Superoperator, as_kraus
+from .channels import Superoperator, as_kraus, superoperator_kraus
 from ctqec.model.checks import (
     EXACT,
     EXPONENTIAL_ROUNDINGS,
@@ -33,10 +32,11 @@ from ctqec.model.checks import (
     site_dims,
     square,
     time_grid,
+    warn,
     whole_number,
 )
 from .diamond import check_size, diamond_norm
-from .fields import Field, Paths, SampledField
+from .fields import ConstantField, Field, Paths, SampledField
 from .operators import Array, Sparse, frozen
 
 # %% ../../nbs/api/model/noise.ipynb #2f8163e8
@@ -78,13 +78,17 @@ def _operators(jumps: Any, hamiltonian: Any, dims: Any) -> tuple[list[Sparse], S
     matrix = energy[0] if energy else sparse.csr_array((prod(sites),) * 2, dtype=complex)
     return operators, matrix, sites, _states(dims, [*given, hamiltonian], sites)
 
-# %% ../../nbs/api/model/noise.ipynb #dea5c9ba
+# %% ../../nbs/api/model/noise.ipynb #076395c6
 class Lindblad(Immutable):
     """Markovian noise: dρ/dt = −i[H, ρ] + Σ (A ρ A† − {A†A, ρ}/2).
 
-    `jumps` lists the (d, d) operators A, each times the square root of its rate. `hamiltonian` is H.
-    `dims` lists the site dimensions. It defaults to those of any QuTiP operator, else to qubits if d is a
-    power of two, else to one site. `a + b` is both noises at once, and `sum` adds many.
+    `a + b` is both noises at once, and `sum` adds many.
+
+    Args:
+        jumps: The (d, d) operators A, each times the square root of its rate.
+        dims: The dimension of each site. By default those of any QuTiP operator; failing that, a guess: qubits if
+            d is a power of two, else one site.
+        hamiltonian: H, if there is one.
     """
 
     dims: tuple[int, ...]
@@ -116,7 +120,11 @@ class Lindblad(Immutable):
         return self if isinstance(other, int) and other == 0 else _both(self, other)  # `sum` starts from 0
 
     def diamond_norm(self) -> float:
-        """The strength of the noise: the diamond norm of its generator, which is 2γ for the jump √γ X."""
+        """The strength of the noise, to a relative 1e-7, for a dimension up to 128.
+
+        Returns:
+            The diamond norm of its generator, which is 2γ for the jump √γ X.
+        """
         check_size(self._generator.size)
         return diamond_norm(self._generator.matrix)
 
@@ -124,7 +132,7 @@ class Lindblad(Immutable):
         extra = " and a Hamiltonian" if self._hamiltonian.nnz else ""
         return f"Lindblad({counted(len(self._generator.operators), 'jump')}{extra}, dims={self.dims})"
 
-# %% ../../nbs/api/model/noise.ipynb #53a04a9f
+# %% ../../nbs/api/model/noise.ipynb #3611f13e
 BATCH = 32
 
 
@@ -134,6 +142,14 @@ def _check_fields(fields: Any, operators: int) -> None:
         raise ValueError(
             f"fields must be one field, or one for each of {operators} operators; got {len(fields)}"
         )
+    if (
+        several
+        and operators > 1
+        and any(isinstance(field, ConstantField) and field.shared for field in fields)
+    ):
+        warn(
+            "shared is ignored in a list of fields, which are independent; give one field for all the operators"
+        )
     width = 1 if several else operators
     for field in fields if several else [fields]:
         if not isinstance(field, Field):
@@ -142,7 +158,7 @@ def _check_fields(fields: Any, operators: int) -> None:
         if isinstance(field, SampledField) and field.values.shape[2] != width:
             raise ValueError(f"fields must hold records for {counted(width, 'operator')}, got {field}")
 
-# %% ../../nbs/api/model/noise.ipynb #8695f5b3
+# %% ../../nbs/api/model/noise.ipynb #b4ae07bb
 def _warn_of_pairing(sources: Sequence[Field]) -> None:
     records = {a: field.values for a, field in enumerate(sources) if isinstance(field, SampledField)}
     counts, paired = (
@@ -151,16 +167,14 @@ def _warn_of_pairing(sources: Sequence[Field]) -> None:
     )
     for a, b in combinations(records, 2):
         if records[a].any() and np.array_equal(records[a], records[b]):
-            warnings.warn(
+            warn(
                 f"fields[{a}] and fields[{b}] repeat the same records. {paired}, so the two are perfectly "
                 "correlated; for independent fields, give each operator records of its own.",
-                stacklevel=3,
             )
             return
     if any(counts[-1] % count for count in counts):
-        warnings.warn(
+        warn(
             f"fields hold {counts} records. {paired}, so some of the shorter list count more than others.",
-            stacklevel=3,
         )
 
 # %% ../../nbs/api/model/noise.ipynb #e64a7fb0
@@ -174,13 +188,16 @@ def _sites(dims: Any, given: list[Any], size: int, background: Lindblad | None) 
         return background.dims
     return finer if background._stated else sites
 
-# %% ../../nbs/api/model/noise.ipynb #9dc0c48c
+# %% ../../nbs/api/model/noise.ipynb #6403c8b6
 class RandomHamiltonian(Immutable):
-    """Noise with memory: H(t) = Σ λ_a(t) O_a with random λ_a, on top of an optional `background` `Lindblad`.
+    """Noise with memory: H(t) = Σ λ_a(t) O_a with random λ_a.
 
-    `operators` lists the Hermitian (d, d) operators O_a. `fields` is a `Pulses`, `ConstantField`, `OneOverF` or
-    `SampledField` for all of them, or a list with one for each. Drawn fields are independent, but records are
-    paired: trajectory r takes record r of each `SampledField`. `dims` is as for `Lindblad`.
+    Args:
+        operators: The Hermitian (d, d) operators O_a.
+        fields: A `Pulses`, `ConstantField`, `OneOverF` or `SampledField` for all of them, or a list with one for
+            each. Drawn fields are independent, but records are paired: trajectory r takes record r of each.
+        dims: The dimension of each site, as for `Lindblad`.
+        background: A `Lindblad` that acts beside the fields.
     """
 
     dims: tuple[int, ...]
@@ -230,10 +247,21 @@ class RandomHamiltonian(Immutable):
         )
 
     def sample(self, times: Any, *, trajectories: int = 1, seed: int = 0) -> Array:
-        """The fields λ_a(t) that `evolve` meets with this seed, as an array (trajectory, time, operator)."""
+        """The fields λ_a(t) that `evolve` meets.
+
+        Args:
+            times: When to read them; must not decrease.
+            trajectories: How many to draw.
+            seed: The same seed gives the same fields here and in `evolve`.
+
+        Returns:
+            An array (trajectory, time, operator).
+        """
         grid, count = time_grid(times), whole_number(trajectories, "trajectories")
         check_memory(8 * count * grid.size * len(self._operators), "this many trajectories and times")
         batches = self._batches(count, grid[-1], whole_number(seed, "seed", low=0))
+        if seed and all(isinstance(field, SampledField) for field in self._sources):
+            warn("seed is ignored, as records are not drawn")
         return np.concatenate([np.stack([paths.value(t) for t in grid], axis=1) for paths in batches])
 
     def __repr__(self) -> str:
@@ -241,7 +269,7 @@ class RandomHamiltonian(Immutable):
         terms = counted(len(self._operators), "operator")
         return f"RandomHamiltonian({terms}, {self.fields}, dims={self.dims}{extra})"
 
-# %% ../../nbs/api/model/noise.ipynb #d8716bcd
+# %% ../../nbs/api/model/noise.ipynb #82da485d
 TYPED_PLACES = 4, 12  # a number with more decimal places than the first, and up to the second, was typed
 
 
@@ -251,17 +279,18 @@ def _warn_of_shortfall(given: list[Any]) -> None:
     if lost > EXACT and lost > EXPONENTIAL_ROUNDINGS * precision(*given):
         short, typed = (np.round(parts, places) == parts for places in TYPED_PLACES)
         if not (typed & ~short).any():
-            warnings.warn(
+            warn(
                 f"kraus loses a probability of {lost:.2g}, and was rescaled to preserve the trace. "
                 "If that is an error and not rounding, give its Kraus operator.",
-                stacklevel=3,
             )
 
-# %% ../../nbs/api/model/noise.ipynb #9e431806
+# %% ../../nbs/api/model/noise.ipynb #6f55a466
 class Channel(Immutable):
     """One round of discrete noise, ρ → Σ E ρ E†.
 
-    `kraus` lists the (d, d) operators E, with Σ E†E = I. `dims` is as for `Lindblad`.
+    Args:
+        kraus: The (d, d) operators E, with Σ E†E = I, or the channel as a QuTiP superoperator.
+        dims: The dimension of each site, as for `Lindblad`.
     """
 
     dims: tuple[int, ...]
@@ -283,7 +312,9 @@ Noise = Lindblad | RandomHamiltonian | Channel
 
 
 def kraus_list(value: Any, name: str) -> list[Any]:
-    """The Kraus operators of a `Channel`, or a list of them."""
+    """The Kraus operators of a `Channel` or a QuTiP superoperator, or a list of them."""
+    if getattr(value, "issuper", False):
+        return superoperator_kraus(value, name)
     return listed(value.kraus if isinstance(value, Channel) else value, name)
 
 # %% ../../nbs/api/model/noise.ipynb #7cef13a5

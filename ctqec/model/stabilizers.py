@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['syndrome', 'codewords', 'light_errors', 'correction_table', 'stabilizer']
 
-# %% ../../nbs/api/model/stabilizers.ipynb #f2d6a06d
+# %% ../../nbs/api/model/stabilizers.ipynb #a031b0d7
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 
 from .checks import check_dimension
 from .designs import Design
-from .operators import Array, dagger, pauli
+from .operators import Array, dagger, pauli, pauli_word
 
 # %% ../../nbs/api/model/stabilizers.ipynb #2485d388
 def syndrome(error: str, generators: Sequence[str]) -> tuple[int, ...]:
@@ -54,26 +54,29 @@ def correction_table(generators: Sequence[str], preferred: Sequence[str], count:
         table.setdefault(syndrome(error, generators), error)
     return [table[key] for key in sorted(table)]
 
-# %% ../../nbs/api/model/stabilizers.ipynb #dab45ac5
+# %% ../../nbs/api/model/stabilizers.ipynb #7b9bcd0a
 def _pauli_words(words: Any, name: str, qubits: int | None = None) -> list[str]:
     if isinstance(words, str | dict) or not isinstance(words, Iterable):
         raise TypeError(f"{name} must be a list of Pauli strings such as ['ZZI', 'IZZ'], got {words!r}")
-    checked = list(words)
+    checked = [pauli_word(word, name) for word in words]
     for word in checked:
-        letters = word[word.startswith(("+", "-")) :] if isinstance(word, str) else ""
-        if not letters or set(letters) - set("IXYZ"):
-            raise ValueError(f"{name} must be strings of I, X, Y and Z, with an optional sign; got {word!r}")
+        letters = word.lstrip("-")
         if len(letters) != (qubits := qubits or len(letters)):
             raise ValueError(f"{name} must all have length {qubits}, got {word!r}")
         check_dimension(2**qubits, name)
     return checked
 
-# %% ../../nbs/api/model/stabilizers.ipynb #4fd07dc9
+# %% ../../nbs/api/model/stabilizers.ipynb #0083f5b8
 def stabilizer(generators: Sequence[str], corrections: Sequence[str] | None = None) -> Design:
-    """The stabilizer code of commuting Pauli strings such as ["ZZI", "IZZ"], with its syndrome decoder.
+    """A stabilizer code with its syndrome decoder.
 
-    Each syndrome is corrected by its lightest Pauli error, with as few Ys as possible. `corrections` lists Pauli
-    strings to use instead, each for its own syndrome.
+    Args:
+        generators: Commuting Pauli strings, such as ["ZZI", "-IZZ"]. Stim's, such as "+ZZ_", are taken too.
+        corrections: Pauli strings, each to be applied for its own syndrome. Every other syndrome is corrected by
+            its lightest Pauli error, with as few Ys as possible.
+
+    Returns:
+        The `Design`, whose recovery ends in the code.
     """
     words = _pauli_words(generators, "generators")
     if not words:

@@ -8,7 +8,6 @@ from functools import cached_property
 from math import inf
 
 import numpy as np
-from .progress import share
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
@@ -16,6 +15,7 @@ from ..model.channels import Superoperator
 from ..model.checks import DOUBLE
 from ..model.operators import Array, Sparse
 from .exponentials import changes, doubling_seconds, mean_changes
+from .progress import share
 from .recovery import Recovery
 from .work import MAX_SECONDS
 
@@ -37,7 +37,7 @@ def _reached_blocks(matrix: Sparse, read: Array, write: Array, start: Array) -> 
     order = np.argsort(labels, kind="stable")
     return np.split(reached[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
-# %% ../../nbs/api/simulate/blocks.ipynb #0b3c8ed3
+# %% ../../nbs/api/simulate/blocks.ipynb #82e80779
 class Blocks:
     """The master equation up to the time `span`, in blocks. Nothing is computed until it is asked for."""
 
@@ -69,6 +69,7 @@ class Blocks:
     def losses(self, times: Array, averaged: bool = False) -> Array:
         """The infidelity added by each time, or its mean up to it: (time, as it stands or decoded)."""
         (matrix, read, write, blocks), recovery, total = self._parts, self.recovery, np.zeros((len(times), 2))
+        recovery.cancels = True
         for i, block in enumerate(blocks):
             dense = matrix[block][:, block].toarray() + write[:, block].T @ read[:, block]
             with share(i / len(blocks), (i + 1) / len(blocks)):

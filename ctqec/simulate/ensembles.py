@@ -9,7 +9,6 @@ from itertools import pairwise
 from math import ceil, inf
 
 import numpy as np
-from .progress import report, share
 
 from ..model.channels import Superoperator, norm_bound
 from ..model.fields import FEWEST_STEPS, ConstantField, Paths, SampledField
@@ -17,6 +16,7 @@ from ..model.noise import BATCH, Lindblad, RandomHamiltonian
 from ..model.operators import Array
 from .exponentials import changes, doubling_seconds
 from .markovian import TINY, dense_losses, infidelities
+from .progress import report, share
 from .recovery import Recovery
 from .steppers import DENSE, ExactStepper, Integral, Stepper
 from .work import CALL, ENTRY, MAX_SECONDS, PATIENCE, PRODUCT, ROTATE, apply_seconds, check_work
@@ -68,7 +68,7 @@ def _turning(stepper: Stepper, paths: Paths, span: float) -> float:
     areas = np.diff([paths.integral(t) for t in np.linspace(0, span, GLANCES + 1)], axis=0)
     return float((np.abs(areas) @ stepper.norms).max(axis=1).sum() + stepper.speed * span)
 
-# %% ../../nbs/api/simulate/ensembles.ipynb #2b698a83
+# %% ../../nbs/api/simulate/ensembles.ipynb #586077ba
 def _plan(
     noise: RandomHamiltonian,
     recovery: Recovery,
@@ -101,6 +101,7 @@ def _plan(
             long = _longest(noise, small.norms, 0, span) if averaged else inf
             if (quick := exact_seconds(len(few) + span / long)) < seconds:
                 stepper, marks, longest, seconds = exact, few, long, quick
+                recovery.cancels = True
     cause = f"{trajectories} trajectories need {steps:.2g} steps each, and turn by up to {2 * turning:.2g} radians"
     check_work(seconds, cause, f"{ROTATE}, or take fewer trajectories")
     return stepper, _edges(marks, longest)

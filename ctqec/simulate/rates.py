@@ -4,20 +4,18 @@
 __all__ = ['SMALL_ROUND', 'LIFETIME', 'AGREEMENT', 'ROUNDING', 'DEPTH', 'STEADY', 'logical_round', 'channel_infidelity',
            'why_not_repeated', 'checked_round', 'logical_rate']
 
-# %% ../../nbs/api/simulate/rates.ipynb #31841ce7
-import warnings
-
+# %% ../../nbs/api/simulate/rates.ipynb #ef2035c7
 import numpy as np
 
 from ..model.channels import apply_kraus
-from ..model.checks import check_memory, common_dims, instance, real_number
+from ..model.checks import check_memory, common_dims, instance, real_number, warn
 from ..model.designs import Design, decoded_probes, probes
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, dagger, from_real, to_real
 from .exponentials import changes
 from .krylov import KrylovSpace
 from .progress import progress_bar, share
-from .recovery import idle_infidelity
+from .recovery import TRUSTED, hidden_rate, idle_infidelity
 from .rounds import Round, one_round
 
 # %% ../../nbs/api/simulate/rates.ipynb #f20fd256
@@ -136,7 +134,7 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
         return infidelity, f"the logical rate is only the early slope here: {pile}."
     return infidelity, None
 
-# %% ../../nbs/api/simulate/rates.ipynb #7fdcb7f0
+# %% ../../nbs/api/simulate/rates.ipynb #f620f287
 def logical_rate(design: Design, noise: Lindblad, *, kappa: float) -> float:
     """κ (1 − F_e(R ∘ N)), where N = κ (κ − L)⁻¹ is the noise between two recoveries.
 
@@ -158,6 +156,10 @@ def logical_rate(design: Design, noise: Lindblad, *, kappa: float) -> float:
     kappa = real_number(kappa, "kappa", strict=True)
     with progress_bar("logical rate", shown=True):
         infidelity, caveat = checked_round(design, one_round(noise, kappa), kappa)
+    if not caveat and (error := hidden_rate(noise._generator, kappa)) > TRUSTED * kappa * infidelity:
+        caveat = (
+            f"the logical rate is near or below its own error, {error:.1g}. Lower kappa, and extrapolate."
+        )
     if caveat:
-        warnings.warn(caveat, stacklevel=2)
+        warn(caveat)
     return kappa * infidelity

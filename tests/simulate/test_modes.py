@@ -114,3 +114,11 @@ def test_eight_qubits_agree_with_the_slope_of_their_curve():
     design, noise = codes.repetition(8), bit_flip(qubits=8)
     early, late = 1 - 2 * ctqec.evolve(design, noise, [2, 3], kappa=30).decoded
     assert eigenvalues(design, noise, 30)[0].real == pytest.approx(np.log(late / early), rel=1e-5)
+
+
+def test_a_zeeman_term_is_sent_to_the_rotating_frame():
+    with pytest.warns(UserWarning, match="rotating frame") as caught:
+        ctqec.logical_rate(THREE, turning(bit_flip(), ZII=1e4), kappa=100)
+    assert "Raise kappa" not in str(caught[0].message)
+    with pytest.raises(ValueError, match="rotating frame"):
+        ctqec.logical_rate(THREE, turning(bit_flip(), ZII=1e15), kappa=100)
