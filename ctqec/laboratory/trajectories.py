@@ -10,7 +10,6 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-from ..simulate.progress import report
 from scipy.linalg import expm
 
 from ..model.channels import norm_bound
@@ -20,6 +19,7 @@ from ..model.noise import Lindblad, RandomHamiltonian, counted
 from ..model.operators import Array, dagger, frozen
 from ..model.results import Curve
 from ..paper.measurement_basis import substeps
+from ..simulate.progress import report
 from ..simulate.work import CALL, ENTRY, PRODUCT, check_work
 
 # %% ../../nbs/api/laboratory/trajectories.ipynb #f33aa620
@@ -64,13 +64,19 @@ class Detector:
         state = _act(self.across, state) * (np.cos(turn) - 1j * np.sin(turn) * told)[:, None]
         return _act(self.back, state), told / (2 * epsilon * fidelity)
 
-# %% ../../nbs/api/laboratory/trajectories.ipynb #e157bdd4
+# %% ../../nbs/api/laboratory/trajectories.ipynb #05b81372
 class Jumps:
     """Unravels a `Lindblad` noise."""
 
     def __init__(self, noise: Lindblad) -> None:
         self.operators, self.drift = noise._generator.operators, noise._generator.drift.toarray()
         self.dt, self.half = 0.0, np.eye(len(self.drift))
+
+    def _jump(self, state: Array, rng: np.random.Generator) -> tuple[int, Array]:
+        options = [jump @ state for jump in self.operators]
+        weights = np.linalg.norm(options, axis=(1, 2)) ** 2
+        which = int(rng.choice(len(options), p=weights / weights.sum()))
+        return which, options[which] / np.sqrt(weights[which])
 
     def advance(
         self, state: Array, dt: float, rng: np.random.Generator
@@ -81,10 +87,13 @@ class Jumps:
         middle = _act(self.half, state)
         state, struck = _act(self.half, middle), []
         for run in np.flatnonzero(rng.random(state.shape[2]) > _populations(state).sum(axis=0) + 1e-12):
-            options = [jump @ middle[:, :, run] for jump in self.operators]
-            weights = np.linalg.norm(options, axis=(1, 2)) ** 2
-            struck.append((int(run), which := int(rng.choice(len(options), p=weights / weights.sum()))))
-            state[:, :, run] = self.half @ options[which]
+            which, jumped = self._jump(middle[:, :, run], rng)
+            state[:, :, run], later = self.half @ jumped, rng.spawn(1)[0]
+            struck.append((int(run), which))
+            # Without a second jump in the rest of the step, a share of order dt of all jumps would be lost.
+            if later.random() > np.linalg.norm(state[:, :, run]) ** 2 + 1e-12:
+                which, state[:, :, run] = self._jump(state[:, :, run], later)
+                struck.append((int(run), which))
         return state / np.sqrt(_populations(state).sum(axis=0)), struck
 
 # %% ../../nbs/api/laboratory/trajectories.ipynb #398af924

@@ -48,7 +48,7 @@ def _code_rows(code: Array, dims: tuple[int, ...]) -> list[tuple[str, object]]:
         rows.append(("Stabilizers", ", ".join(f"`{word}`" for word in generators)))
     return rows
 
-# %% ../../nbs/api/model/designs.ipynb #140fb1a2
+# %% ../../nbs/api/model/designs.ipynb #f92197be
 class Design(Immutable):
     """A code and its strong recovery R, which acts weakly at rate κ: dρ/dt = noise + κ (R(ρ) − ρ).
 
@@ -140,7 +140,8 @@ class Design(Immutable):
     def to_qutip(self, kappa: float) -> tuple[list[Any], list[Any]]:
         """The design as QuTiP objects, on the tensor product of its sites.
 
-        A space from `qutip.enr_destroy` counts as one site: `Qobj(op.full(), dims=a.dims)` puts an operator back on it.
+        An excitation-limited space, as of `a` from `qutip.enr_destroy`, is not kept but counts as one site.
+        `back = a.copy(); back.data = op.data` puts an operator `op` on it again, and likewise a ket.
 
         Args:
             kappa: The rate of the recovery.

@@ -38,11 +38,11 @@ def dagger(matrix: Array) -> Array:
     """The adjoint of a matrix, or of each matrix in a stack."""
     return matrix.conj().swapaxes(-1, -2)
 
-# %% ../../nbs/api/model/operators.ipynb #d6dabb00
+# %% ../../nbs/api/model/operators.ipynb #7a65ca36
 def ket(digits: Sequence[int] | str, dims: Sequence[int]) -> Array:
     """The basis state with the given level on each site, such as `ket("012", (2, 2, 3))`."""
     fits = all(
-        str(digit).isdecimal() and int(digit) < size for digit, size in zip(digits, dims, strict=False)
+        str(digit).isdecimal() and int(str(digit)) < size for digit, size in zip(digits, dims, strict=False)
     )
     if len(digits) != len(dims) or not fits:
         raise ValueError(f"digits must name one level of each site of dims {tuple(dims)}, got {digits!r}")

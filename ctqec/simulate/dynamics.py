@@ -56,27 +56,29 @@ def _warn_of_unused(noise: Any, trajectories: int | None, seed: int) -> None:
     if trajectories and used.get("trajectories", trajectories) < trajectories:
         warn(f"trajectories is cut to {used['trajectories']}, as there are no more records")
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #1afc3713
+# %% ../../nbs/api/simulate/dynamics.ipynb #78dafe8d
 UNSEEN = 1e-13  # the error from κt up to which nothing is said
 
 
-def _warn_of_rounding(mean: Array, times: Array, noise: Any, recovery: Recovery) -> None:
-    error, least = recovery.cancels * recovery.rounding * times, mean.min(axis=1).clip(0)
+def _doubt(mean: Array, times: Array, noise: Any, recovery: Recovery, averaged: bool) -> str | None:
+    """The warning to give if an infidelity is near its rounding error."""
+    error, least = recovery.cancels * recovery.rounding * times, mean[:, 0] if averaged else mean.min(axis=1)
     error[error < UNSEEN] = 0
     if steady := noise.background if isinstance(noise, RandomHamiltonian) else noise:
         error[-1] += hidden_rate(steady._generator, recovery.kappa) * times[-1]
-    if (doubtful := np.flatnonzero(error > TRUSTED * least)).size:
-        last = doubtful[-1]
-        warn(
-            f"at t = {times[last]:g} an infidelity of {least[last]:.2g} is near or below its own error, which may "
-            f"reach {error[last]:.1g} through rounding. Lower kappa, and extrapolate"
-        )
+    if not (doubtful := np.flatnonzero(error > TRUSTED * least.clip(0))).size:
+        return None
+    last = doubtful[-1]
+    return (
+        f"at t = {times[last]:g} an infidelity of {max(least[last], 0):.2g} is near or below its own error, which "
+        f"rounding may bring to {error[last]:.1g}. Lower kappa, and extrapolate"
+    )
 
 # %% ../../nbs/api/simulate/dynamics.ipynb #04e4de80
 def _does_nothing(design: Design) -> bool:
     return len(design._stored) == 1 and np.array_equal(design.kraus[0], np.eye(len(design.code)))
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #9693dd69
+# %% ../../nbs/api/simulate/dynamics.ipynb #cdd6c66b
 def _solved(
     design: Design,
     noise: Any,
@@ -100,8 +102,10 @@ def _solved(
     if isinstance(noise, Lindblad):
         mean = infidelities(noise._generator, recovery, times, averaged)
     elif isinstance(noise, QuantumBath):
-        recovery = BathRecovery(recovery, noise.state, times[-1])
+        recovery, wide = (BathRecovery(recovery, noise.state, wide) for wide in (False, True))
         mean = infidelities(noise._generator, recovery, times, averaged)
+        if wide.low_rank and not recovery.low_rank and _doubt(mean, times, noise, recovery, averaged):
+            recovery, mean = wide, infidelities(noise._generator, wide, times, averaged)
     elif (amplitude := single_amplitude(noise)) is not None:
         mean = integrated_infidelities(noise, amplitude, recovery, times, averaged)
     else:
@@ -113,7 +117,8 @@ def _solved(
         raise ValueError(
             f"the rates are too large for double precision up to t = {times[-1]:g}: shorten the times"
         )
-    _warn_of_rounding(mean[:, :1] if averaged else mean, times, noise, recovery)
+    if doubt := _doubt(mean, times, noise, recovery, averaged):
+        warn(doubt)
     return np.clip(mean, 0, 1), errors
 
 # %% ../../nbs/api/simulate/dynamics.ipynb #3540afc9

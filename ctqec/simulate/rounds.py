@@ -31,7 +31,7 @@ FEW_ENTRIES, FILL, MOST_ENTRIES = 2**20, 32, 7e7
 # Of GMRES; the last bounds its memory.
 RESTARTS, SHORTEST_CYCLE, LONGEST_CYCLE, CYCLE_ENTRIES = 50, 8, 100, 2**26
 
-# %% ../../nbs/api/simulate/rounds.ipynb #9b4fc52c
+# %% ../../nbs/api/simulate/rounds.ipynb #8441c869
 @dataclass(frozen=True)
 class Round:
     """One round of noise N: `change` applies N − 1 to a stack of matrices, and `adjoint` its adjoint."""
@@ -47,7 +47,8 @@ class Round:
         change = change if change.data.imag.any() else change.real
         pair = [change, change.conj().T.tocsr()]
         full = change.nnz * 6 > change.shape[0] ** 2
-        return Round(*(partial(multiply, matrix.toarray() if full else matrix) for matrix in pair))
+        forward, back = (partial(multiply, matrix.toarray() if full else matrix) for matrix in pair)
+        return Round(forward, back)
 
 # %% ../../nbs/api/simulate/rounds.ipynb #3058e6fd
 def solve_blocks(matrix: Sparse, labels: Array, kappa: float) -> Sparse:

@@ -228,3 +228,10 @@ def test_an_ancilla_needs_no_level_for_the_undamaged_code(decay):
     flipped, times = ctqec.Design(pauli("XII") @ THREE.code, [np.eye(8)]), np.linspace(0, 2, 9)
     curve = ctqec.evolve(flipped, with_ancilla(QUIET, THREE.kraus[1:], 3, decay), times, kappa=0)
     assert 1 - curve.infidelity == pytest.approx(amplitude(times, 3, decay) ** 2, abs=1e-7)
+
+
+def test_a_long_step_loses_no_jumps():
+    """One jump a step at most would give 9% too few; the standard error is 0.7%."""
+    recipe, flips = ctqec.protocol(ctqec.codes.bare(), kappa=1), ctqec.Lindblad([[[0, 1], [1, 0]]])
+    runs = recipe.simulate(flips, [10], trajectories=2000, step=0.2, progress=False)
+    assert len(runs.jumps) / 2000 == pytest.approx(10, rel=0.03)

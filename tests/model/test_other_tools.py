@@ -80,7 +80,9 @@ def test_the_manuals_way_back_to_an_excitation_limited_space():
     a = qutip.enr_destroy([3, 3], 2)[0]
     design = Design([qutip.enr_fock([3, 3], 2, state) for state in ([0, 1], [1, 0])], [np.eye(6)])
     (jump,) = design.to_qutip(4)[1]
-    assert qutip.Qobj(jump.full(), dims=a.dims) * a == 2 * a
+    back = a.copy()
+    back.data = jump.data
+    assert back * a == 2 * a
 
 
 def test_pauli_strings_as_stim_prints_them():
