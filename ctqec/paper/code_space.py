@@ -3,9 +3,13 @@
 # %% auto #0
 __all__ = ['tangent', 'retract', 'descend']
 
-# %% ../../nbs/1_paper/05_code_space.ipynb #45fa28b8
-import torch
-from torch import Tensor
+# %% ../../nbs/1_paper/05_code_space.ipynb #55ed4095
+from ..simulate.progress import uninterrupted
+
+# %% ../../nbs/1_paper/05_code_space.ipynb #c8186c15
+with uninterrupted():
+    import torch
+    from torch import Tensor
 
 # %% ../../nbs/1_paper/05_code_space.ipynb #411fe78f
 def tangent(code: Tensor, direction: Tensor) -> Tensor:

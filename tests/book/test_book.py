@@ -26,11 +26,9 @@ def rendered(path):
 
 
 def anchors(path):
-    """A notebook's headings as Jupyter names them, and a page's as GitHub does."""
+    """The headings as JupyterLab names them, but only those that GitHub and the site will find by that name too."""
     titles = [heading.text.removesuffix("¶") for heading in rendered(path).select("h1, h2, h3, h4")]
-    if path.suffix == ".md":
-        titles = [re.sub(r"[^\w -]", "", title.lower()) for title in titles]
-    return {title.replace(" ", "-") for title in titles}
+    return {title.replace(" ", "-") for title in titles if re.fullmatch(r"[\w -]+", title)}
 
 
 def resolves(link, page):
@@ -88,6 +86,15 @@ def test_cells_are_short_and_keep_imports_apart(path):
             assert importing == sorted(importing, reverse=True)
         else:
             assert len(set(importing)) < 2
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
+def test_a_folded_cell_starts_with_its_summary(path):
+    for cell in (cell for cell in cells(path) if cell["cell_type"] == "code"):
+        source = "".join(cell["source"])
+        assert not re.search(r"^#\| code-(fold|summary)", source, re.MULTILINE)
+        if cell["metadata"].get("jupyter", {}).get("source_hidden"):
+            assert re.match(r"# \S|#\| [A-Z]", source)
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=name)
