@@ -15,7 +15,7 @@ dependencies:
   - numpy>=2.0
   - papermill>=2.6
   - pillow>=10.1
-  - pytorch-cpu>=2.4
+  - pytorch-cpu>=2.4.1
   - qutip>=5.3
   - scipy>=1.15
   - threadpoolctl>=3.5

@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Callable
 from statistics import median
 
-from ctqec.paper.training import train
-
 import ctqec
 from benchmarks.report import duration, section, timed
 from ctqec.examples import models
+from ctqec.paper.training import train
 from ctqec.simulate.rates import logical_round
 from ctqec.simulate.rounds import one_round
 

@@ -10,13 +10,16 @@ from scipy.linalg import fractional_matrix_power
 import ctqec
 from ctqec.model.channels import apply_kraus, random_kraus
 from ctqec.model.operators import X, Z, dagger, gaussian, random_isometry
-from ctqec.paper import architecture
-from ctqec.paper.architecture import Adam, Learner, RecoveryNetwork, aim, to_channel, to_decoder
+from ctqec.paper import fast
+from ctqec.paper.architecture import Learner, RecoveryNetwork, first_weights, to_channel
 from ctqec.paper.code_space import descend, retract, tangent
-from ctqec.paper.costs import MarkovianCost, NonMarkovianCost, Objective, components, draw_fields
+from ctqec.paper.costs import MarkovianCost, NonMarkovianCost, TrainingCosts, components, draw_fields
+from ctqec.paper.fast import FastNetwork
 from ctqec.paper.weak_channels import diffusive_form, jump_form, measure_and_turn, unravel
+from ctqec.show.anatomy import loss
 
 seeds = pytest.mark.parametrize("seed", range(4))
+networks = pytest.mark.parametrize("network", [RecoveryNetwork, FastNetwork])
 
 
 def tensors(*arrays):
@@ -82,11 +85,12 @@ def test_any_matrices_give_a_channel(seed, scale):
     assert np.allclose(kraus, matrices @ fractional_matrix_power((dagger(matrices) @ matrices).sum(0), -0.5))
 
 
-def test_the_decoder_is_the_channel_read_from_the_code():
+@networks
+def test_the_decoder_is_the_channel_read_from_the_code(network):
     rng = np.random.default_rng(0)
     code, matrices = tensors(random_isometry(rng, 4, 2), gaussian(rng, 3, 4, 4))
-    assert torch.allclose(to_decoder(code, matrices), code.mH @ to_channel(matrices))
-    assert torch.autograd.gradcheck(to_decoder, (code, matrices))
+    assert torch.allclose(network.activation(matrices, code), code.mH @ to_channel(matrices))
+    assert torch.autograd.gradcheck(network.activation, (matrices, code))
 
 
 def test_matrices_with_a_common_null_vector_are_refused():
@@ -150,7 +154,7 @@ def test_the_non_markovian_cost_agrees_with_qutip(kappa):
 @seeds
 def test_costs_network_and_fidelities_do_not_depend_on_the_basis_of_the_code(seed):
     rng = np.random.default_rng(seed)
-    code, network = random_isometry(rng, 5, 2), RecoveryNetwork(rng, 5, 2, 3)
+    code, network = random_isometry(rng, 5, 2), RecoveryNetwork(first_weights(rng, 5, 2, 3))
     codes = tensors(code, code @ random_isometry(rng, 2, 2))
     kraus, noise = recovery(network, codes[0]), random_noise(rng, (5,))
     assert torch.allclose(recovery(network, codes[1]), kraus, atol=1e-6)
@@ -175,65 +179,66 @@ def test_gradients_of_the_costs_match_finite_differences(which, repeated):
 def test_a_step_follows_both_gradient_paths_of_the_code():
     rng = np.random.default_rng(0)
     learner, cost = Learner(rng, np.eye(4), 2), both_costs(rng, 4)[0]
-    learner.network.output.weights[1:] *= 30  # lifts the network's share well above single-precision rounding
+    learner.network.layers[-1].weight.data *= 30  # lifts the network's share well above rounding
     before, direction = learner.point, tangent(learner.point, torch.tensor(gaussian(rng, 4, 2)))
     ends = [retract(before + shift * direction) for shift in (1e-4, -1e-4)]
     through = np.subtract(*[cost(end, recovery(learner.network, end)).item() for end in ends]) / 2e-4
     direct = np.subtract(*[cost(end, recovery(learner.network, before)).item() for end in ends]) / 2e-4
-    learner.step(on_matrices(cost), Adam(learner.network), pace=1, code_step=1e-6)
+    learner.network.begin_run()
+    learner.step(on_matrices(cost), pace=1, code_step=1e-6)
     followed = ((before - learner.point).conj() * direction).real.sum().item() / 1e-6
     assert abs(followed - through) < 0.05 * abs(direct - through)
 
 
-class PlainLearner:
-    """A copy of a fresh learner, as a perceptron with ReLUs that torch differentiates and optimises by itself."""
-
-    def __init__(self, learner):
-        self.code, self.shape = learner.point, learner.network.shape
-        self.weights = tensors(
-            *(layer.weights for layer in [*learner.network.hidden, learner.network.output])
-        )
-
-    def run(self, cost, steps):
-        rates = (self.weights[:-1], architecture.HIDDEN_RATE), (self.weights[-1:], architecture.OUTPUT_RATE)
-        adam = torch.optim.Adam(
-            [{"params": w, "lr": rate} for w, rate in rates], betas=(0.9, 0.99), eps=1e-10
-        )
-        for _ in range(steps):
-            code = self.code.clone().requires_grad_()
-            x = ((projector := code @ code.mH).real + projector.imag).flatten().float()
-            for weights in self.weights:
-                x = (output := weights[0] + x @ weights[1:]).relu()
-            value = cost(code, to_channel(torch.view_as_complex(output.double().view(*self.shape, 2))))
-            value.backward()
-            adam.step()
-            adam.zero_grad()
-            self.code = descend(self.code, code.grad, 0.5)
-            yield value.item()
-
-
-@pytest.mark.parametrize("block", [500, architecture.BLOCK])
-def test_training_is_plain_backpropagation_and_adam(block, monkeypatch):
-    monkeypatch.setattr(architecture, "BLOCK", block)
-    rng = np.random.default_rng(0)
-    learner, cost = Learner(rng, np.eye(4), 2), both_costs(rng, 4)[0]
-    plain, last = PlainLearner(learner), learner.network.output
-    assert [weights.shape[1] for weights in plain.weights[:-1]] == [128] * 6
+@pytest.mark.parametrize("block", [500, fast.BLOCK])
+def test_the_fast_network_takes_the_steps_of_the_plain_one(block, monkeypatch):
+    monkeypatch.setattr(fast, "BLOCK", block)
+    cost = on_matrices(both_costs(np.random.default_rng(0), 4)[0])
+    plain, quick = (
+        Learner(np.random.default_rng(0), np.eye(4), 2, None, n) for n in (RecoveryNetwork, FastNetwork)
+    )
+    layers, last = plain.network.layers, quick.network.last
+    assert [layer.out_features for layer in layers[:-1:2]] == [128] * 6
+    assert all(isinstance(layer, torch.nn.ReLU) for layer in layers[1::2])
     for _ in range(2):
-        adam, live = Adam(learner.network), []
-        for expected in plain.run(cost, 15):
-            assert learner.step(on_matrices(cost), adam, 1, 0.5) == pytest.approx(expected, abs=1e-5)
+        plain.network.begin_run()
+        quick.network.begin_run()
+        live = []
+        for _ in range(15):
+            assert quick.step(cost, 1, 0.5) == pytest.approx(plain.step(cost, 1, 0.5), abs=1e-5)
             live.append(last.live)
         assert live[0] < live[-1] < 128  # neurons woke on the way, and some never did
-    assert np.allclose(learner.point, plain.code, atol=1e-5)
-    assert np.allclose(last.weights, plain.weights[-1].detach()[1 + last.neurons], atol=1e-4)
+    assert np.allclose(quick.point, plain.point, atol=1e-5)
+    assert np.allclose(last.weights[1:], layers[-1].weight.detach().T[last.neurons[1:]], atol=1e-4)
 
 
-def test_a_network_can_be_aimed_at_a_known_recovery():
-    rng, known = np.random.default_rng(0), ctqec.codes.repetition(3)
-    network, code = RecoveryNetwork(rng, 8, 2, 8), torch.tensor(known.code)
-    aim(network, code, known.kraus, rng)
-    assert np.allclose(recovery(network, code)[:4], known.kraus, atol=1e-3)
+@networks
+def test_a_learner_can_start_at_a_known_design(network):
+    known = ctqec.codes.repetition(3)
+    design = Learner(np.random.default_rng(0), np.eye(8), 2, known, network).design()
+    assert np.allclose(design.code, known.code)
+    assert np.allclose(design.kraus[:4], known.kraus, atol=1e-3)
+
+
+@seeds
+def test_the_undecoded_cost_is_least_for_the_identity_map(seed):
+    rng = np.random.default_rng(seed)
+    noise, design = random_noise(rng, (4,)), random_design(rng, (4,), decodes=True)
+    inside = design.code @ dagger(design.code)
+    nothing, watching, *others = (
+        ctqec.evolve(ctqec.Design(design.code, kraus), noise, [1e-7], kappa=10).infidelity[0]
+        for kraus in ([np.eye(4)], [inside, np.eye(4) - inside], design.kraus, random_kraus(rng, 3, 4))
+    )
+    assert watching == pytest.approx(nothing, rel=1e-4)
+    assert min(others) > 1.01 * nothing
+
+
+@seeds
+def test_the_markovian_cost_of_a_recovery_that_fixes_the_code_is_a_sum_of_losses(seed):
+    rng = np.random.default_rng(seed)
+    noise, code = random_noise(rng, (8,)), ctqec.codes.repetition(3)
+    cost = MarkovianCost(noise.jumps, noise.hamiltonian)(*tensors(code.code, code.decoder), 0.3)
+    assert cost.item() == pytest.approx(0.3 * sum(loss(code, jump) for jump in noise.jumps))
 
 
 def test_components_reproduce_correlated_fields():
@@ -254,5 +259,5 @@ def test_faster_or_stronger_fields_get_more_steps():
 
 def test_training_never_sees_the_fields_that_evolve_draws_from_the_same_seed():
     noise = ctqec.RandomHamiltonian(on_each(X, 2), ctqec.ConstantField(1))
-    trained_on = Objective(noise, 100, 1, np.random.default_rng(0)).fields
+    trained_on = TrainingCosts(noise, 100, 1, np.random.default_rng(0)).fields
     assert not np.isin(noise.sample([0], trajectories=1000, seed=0), trained_on).any()

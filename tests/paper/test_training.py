@@ -1,14 +1,19 @@
 """The paper's method from end to end, on problems that train in a second or two."""
 
+import subprocess
+import sys
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import torch
-from ctqec.paper.training import train
 from models import TWO_QUBITS, bit_flip, discrete_damping, leakage, on_each, x_and_z
 
 import ctqec
 from ctqec import codes
 from ctqec.model.operators import LOWER, X, Z, pauli
+from ctqec.paper.costs import TrainingCosts
+from ctqec.paper.training import train
 from ctqec.simulate.dynamics import mean_infidelity
 
 
@@ -119,8 +124,8 @@ def test_a_subsystem_code_can_be_a_start():
     assert ctqec.evolve(design, noise, [1], kappa=100, trajectories=32).infidelity[0] < 0.05
 
 
-@pytest.mark.parametrize("stop", [1, 70])
-def test_an_interruption_returns_the_best_design_so_far(stop):
+def stopped(noise, stop, **options):
+    """A training that is interrupted at this step, and the design after each step."""
     seen = {}
 
     def watch(step, design):
@@ -128,11 +133,84 @@ def test_an_interruption_returns_the_best_design_so_far(stop):
         if step == stop:
             raise KeyboardInterrupt
 
-    training = trained(bit_flip(), steps=300, restarts=2, watch=watch)
+    training = trained(noise, steps=300, restarts=2, watch=watch, **options)
     assert list(seen) == list(range(1, stop + 1))
     assert training.interrupted
     assert not training.converged
-    assert np.array_equal(training.design.kraus, seen[min(stop, 60)].kraus)  # the first short run ends at 60
+    return training, seen
+
+
+def test_an_interruption_returns_the_best_design_so_far():
+    training, seen = stopped(bit_flip(), 361)  # the first start's runs end at 60 and 360
+    assert np.array_equal(training.design.kraus, seen[360].kraus)
+
+
+@pytest.mark.parametrize("stop", [1, 8])
+@pytest.mark.parametrize(("noise", "subspace"), [(bit_flip(), np.eye(8)), (leakage(), TWO_QUBITS)])
+def test_an_early_interruption_is_no_worse_than_doing_nothing(noise, subspace, stop):
+    training, seen = stopped(noise, stop, subspace=subspace)
+    score = TrainingCosts(noise, 100, None, None).score
+    idle = [ctqec.Design(code, [np.eye(len(code))]) for code in (subspace[:, :2], seen[stop].code)]
+    assert score(training.design) <= min(map(score, idle)) < score(seen[stop])
+    assert np.allclose(subspace @ subspace.T @ training.design.code, training.design.code)
+
+
+@pytest.mark.parametrize("horizon", [None, 1])
+def test_more_starts_never_score_worse(horizon):
+    noise = ctqec.Lindblad(on_each(LOWER, 2))
+    score = TrainingCosts(noise, 100, horizon, None).score
+    scores = [score(trained(noise, horizon=horizon, restarts=count).design) for count in (1, 2, 3, 5)]
+    assert scores == sorted(scores, reverse=True)
+    assert scores[-1] < scores[0]
+
+
+def test_the_non_markovian_run_improves_on_the_markovian_ones():
+    kappa = 1000  # far above the rate at which that run searches
+    noise, seen = x_and_z(ctqec.Pulses(1, 2, 1)), []
+
+    def watch(step, design):
+        if step == 480:  # the end of the full run
+            seen.append(design())
+
+    seen.append(trained(noise, kappa=kappa, horizon=1, steps=400, watch=watch).design)
+    before, after = (mean_infidelity(design, noise, 1, kappa=kappa, trajectories=16) for design in seen)
+    assert after < 0.8 * before
+
+
+@pytest.mark.parametrize(
+    "mode", [torch.inference_mode, lambda: torch.device("meta")], ids=["inference", "another default device"]
+)
+def test_the_callers_settings_of_torch_do_not_matter(mode):
+    noise, start = ctqec.Lindblad(on_each(LOWER, 2)), ctqec.Design(np.eye(4)[:, :2], [np.eye(4)])
+    results = []
+    for setting in nullcontext, mode:
+        with setting():
+            options = {"horizon": 1, "steps": 10, "start": start, "restarts": 2}
+            results.append(trained(noise, **options).history)
+    assert np.array_equal(*results)
+
+
+STOP_WHILE_LOADING = """
+import signal, sys
+
+class Stop:
+    def find_spec(self, name, path, target=None):
+        if name == "torch.nn":
+            sys.meta_path.remove(self)
+            signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Stop())
+try:
+    import ctqec.paper.training
+except KeyboardInterrupt:
+    print(sys.modules["torch"].ones(2).sum().item())
+"""
+
+
+def test_a_stop_while_torch_is_loading_waits_until_it_is_whole():
+    done = subprocess.run([sys.executable, "-c", STOP_WHILE_LOADING], capture_output=True)
+    assert done.stdout.split() == [b"2.0"], done.stderr
 
 
 @pytest.mark.parametrize("option", [{"steps": 0}, {"restarts": 0}, {"seed": -1}])
