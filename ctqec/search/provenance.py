@@ -42,17 +42,21 @@ def _plain(value: Any) -> Any:
 def _digest(value: Any) -> str:
     return fingerprint(_plain(value))
 
-# %% ../../nbs/api/search/provenance.ipynb #07b0476d
+# %% ../../nbs/api/search/provenance.ipynb #e107375c
 _TRAJECTORIES = 256  # that the costs in those folders are a mean over
 _SAME_COST = 1e-6  # relative; the solvers are more accurate than this
 
 
-def _unlike(result: Result, method: str, given: Mapping[str, Any]) -> list[str]:
+def _unlike(result: Result, search: str, given: dict[str, Any]) -> list[str]:
     design, noise, info = result.design, given["noise"], result.design.info
-    known = {"logical_dim": design.logical_dim, "horizon": None, "patches": None, "efficiency": 1} | info
-    alike = given.get("method", method.removeprefix("optimize_")) == info["method"]
-    options = {"kappa", "horizon", "logical_dim"} | ({"seed", "patches", "efficiency"} if alike else set())
-    names = [n for n in options & given.keys() & known.keys() if _digest(given[n]) != _digest(known[n])]
+    known = {"horizon": None, "patches": None, "efficiency": 1, "energy": info.get("energy_limit")} | info
+    known["logical_dim"], given["energy"] = design.logical_dim, given.get("energy") and given["energy"][1]
+    alike = search == {"recovery": "optimize_recovery", "simplify": "simplify"}.get(
+        info["method"], "optimize"
+    )
+    own = {"seed", "patches", "efficiency", *(["method", "energy"] if search == "optimize" else [])}
+    options = {"kappa", "horizon", "logical_dim", *(own if alike else [])} & given.keys() & known.keys()
+    names = [name for name in options if _digest(given[name]) != _digest(known[name])]
     if alike and "code" in given:
         words = as_isometry(getattr(given["code"], "code", given["code"]), "code")
         names += [] if words.shape == design.code.shape and np.allclose(words, design.code) else ["code"]
@@ -68,7 +72,7 @@ def _unlike(result: Result, method: str, given: Mapping[str, Any]) -> list[str]:
     rounding = 1e-13 * info.get("kappa", 1) + result.stderr / 100
     return names if np.isclose(cost, info["cost"], _SAME_COST, rounding) else [*names, "noise"]
 
-# %% ../../nbs/api/search/provenance.ipynb #3c4158ff
+# %% ../../nbs/api/search/provenance.ipynb #5b512edd
 class _Ended(BaseException):
     """The record has no answer to a search."""
 
@@ -82,14 +86,14 @@ class Record:
     older: bool = False  # whether ctqec found the result, but a folder of format 1 or 2 kept it
     changes: list[str] | None = None  # what differs, where the function is being called again
 
-    def _answer(self, call: dict[str, str], given: Mapping[str, Any]) -> Result:
+    def _answer(self, call: dict[str, str], given: dict[str, Any]) -> Result:
         options = [({n for n, _ in call.items() ^ old.items()}, found) for old, found in self.steps]
         if not options:
-            self.changes = _unlike(self.result, call["method of search"], given)
+            self.changes = _unlike(self.result, call["search"], given)
             raise _Ended
-        names, found = min(options, key=lambda option: ("method of search" in option[0], len(option[0])))
+        names, found = min(options, key=lambda option: ("search" in option[0], len(option[0])))
         if names:
-            self.changes = ["the searches that are run"] if "method of search" in names else list(names)
+            self.changes = ["the searches that are run"] if "search" in names else list(names)
             raise _Ended
         return found
 
@@ -97,7 +101,7 @@ class Record:
 RECORD: ContextVar[Record | None] = ContextVar("record", default=None)
 _P = ParamSpec("_P")
 
-# %% ../../nbs/api/search/provenance.ipynb #75c22141
+# %% ../../nbs/api/search/provenance.ipynb #b8ffcb9a
 def recorded(search: Callable[_P, Result]) -> Callable[_P, Result]:
     """`search`, which a sweep can then record, or answer from its record."""
     signature = inspect.signature(search)
@@ -111,7 +115,7 @@ def recorded(search: Callable[_P, Result]) -> Callable[_P, Result]:
             given = bound.arguments
             given |= {name: list(value) for name, value in given.items() if isinstance(value, Iterator)}
             digests = {n: _digest(value) for n, value in given.items() if n not in ("progress", "executor")}
-            call = dict(digests.items() - idle.items()) | {"method of search": search.__name__}
+            call = dict(digests.items() - idle.items()) | {"search": search.__name__}
             if kept.changes is not None:
                 return kept._answer(call, defaults | given)
         with setting(RECORD, None):  # the searches within a search are its own affair
@@ -124,7 +128,7 @@ def recorded(search: Callable[_P, Result]) -> Callable[_P, Result]:
 
     return watched
 
-# %% ../../nbs/api/search/provenance.ipynb #ebe56edf
+# %% ../../nbs/api/search/provenance.ipynb #5c0e06a8
 def record(search: Callable[[Any], Result], value: Any) -> Record:
     """`search(value)`, with the searches that it ran."""
     with setting(RECORD, made := Record()), series():
@@ -143,14 +147,11 @@ def doubt(search: Callable[[Any], Result], point: tuple[Any, Record]) -> str | N
     with setting(RECORD, again := Record(saved.result, saved.steps, changes=[])):
         try:
             found, old = search(value), saved.result
-            if not np.isclose(found.cost, old.cost, _SAME_COST, 0) or _words(found) != _words(old):
+            designs = {_digest(result.design._with_info({})) for result in (found, old)}
+            if len(designs) > 1 or not np.isclose(found.cost, old.cost, _SAME_COST, 0):
                 again.changes = again.changes or ["what search makes of its results"]
         except _Ended:
             pass
         except Exception as error:
             return f"they cannot be checked, as search raised {error!r}"
     return f"they were saved before a change to {', '.join(sorted(again.changes))}" if again.changes else None
-
-
-def _words(result: Result) -> str:
-    return _digest(result.design._with_info({}))

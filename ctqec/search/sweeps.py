@@ -46,7 +46,7 @@ def key_of(value: Any) -> str:
     """The text that identifies a value."""
     return json.dumps(_plain(value), default=float)
 
-# %% ../../nbs/api/search/sweeps.ipynb #7fe89c3e
+# %% ../../nbs/api/search/sweeps.ipynb #05b1df41
 class _Folder:
     def __init__(self, folder: PathLike, values: list[Any]) -> None:
         self.path, self.keys = as_path(folder), [key_of(value) for value in values]
@@ -68,10 +68,8 @@ class _Folder:
         if not isinstance(key, dict) or "searches" not in key:
             return Record(result, older="method" in result.design.info)
         try:
-            found = [load_result(self.stage(i, n))[0] if n else result for _, n in key["searches"]]
-            return Record(
-                result, [(dict(call), r) for (call, _), r in zip(key["searches"], found, strict=True)]
-            )
+            steps = [(dict(c), load_result(self.stage(i, n))[0] if n else result) for c, n in key["searches"]]
+            return Record(result, steps)
         except (OSError, TypeError, ValueError):
             return Record(result)
 
@@ -93,7 +91,7 @@ class _Folder:
             advice = "The sweep goes on and returns it; save its design yourself."
             warnings.warn(f"the result for {self.keys[i]} was not saved: {error}. {advice}", stacklevel=5)
 
-# %% ../../nbs/api/search/sweeps.ipynb #328bd5f7
+# %% ../../nbs/api/search/sweeps.ipynb #ed0a065a
 def sweep(
     search: Callable[[Any], Result],
     values: Iterable[Any],
@@ -124,15 +122,13 @@ def sweep(
     if (outer := RECORD.get()) and outer.changes is not None:
         return [search(point) for point in points]
     shelf = None if folder is None else _Folder(folder, points)
-    made = {i: saved for i, saved in enumerate(map(shelf.load, range(len(points)))) if saved} if shelf else {}
+    made = {i: old for i, old in enumerate(map(shelf.load, range(len(points)))) if old} if shelf else {}
     todo = {i: point for i, point in enumerate(points) if i not in made}
     if shelf and todo:
         shelf.check_writable()
-    doubts: dict[int, str | None] = {}
+    saved, doubts = {i: (points[i], made[i]) for i in made}, dict[int, str | None]()
     with progress_bar("checking the saved results", progress):
-        run_each(
-            partial(doubt, search), {i: (points[i], made[i]) for i in made}, executor, doubts.__setitem__
-        )
+        run_each(partial(doubt, search), saved, executor, doubts.__setitem__)
     for reason, count in Counter(filter(None, doubts.values())).items():
         advice = "To search again, use another folder."
         warnings.warn(f"{count} of the results in {folder} may be stale: {reason}. {advice}", stacklevel=2)

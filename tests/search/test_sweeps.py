@@ -406,8 +406,9 @@ def test_a_released_folder_resumes_and_notices_an_edit(form, more, tmp_path):
     assert [r.cost for r in results[:2]] == pytest.approx([6 * k / ((k + 2) * (k + 6)) for k in (30, 100)])
     with pytest.warns(UserWarning, match=f"{len(values)} of the results.*stale.*noise"):
         resumed(partial(released, gamma=1.01), values, folder)
-    with pytest.warns(UserWarning, match="a change to seed"):
-        resumed(search_under(1, seed=1), [30], folder)
+    for name, value in {"seed": 1, "method": "paper", "energy": (pauli("ZZI"), 2), "logical_dim": 3}.items():
+        with pytest.warns(UserWarning, match=f"a change to {name}"):
+            resumed(search_under(1, **{name: value}), [30], folder)
     with pytest.warns(UserWarning, match="a change to kappa"):
         resumed(lambda kappa: flips_at(1, 2 * kappa), [30], folder)
 
