@@ -1449,8 +1449,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                              'ctqec/search/provenance.py'),
                                          'ctqec.search.provenance._unlike': ( 'api/search/provenance.html#_unlike',
                                                                               'ctqec/search/provenance.py'),
-                                         'ctqec.search.provenance._words': ( 'api/search/provenance.html#_words',
-                                                                             'ctqec/search/provenance.py'),
                                          'ctqec.search.provenance.doubt': ( 'api/search/provenance.html#doubt',
                                                                             'ctqec/search/provenance.py'),
                                          'ctqec.search.provenance.record': ( 'api/search/provenance.html#record',

@@ -135,9 +135,17 @@ def check_names(sections: Sections, only: str | None = None) -> None:
         elif name not in wanted and (only is None or get_close_matches(name.lower(), [only], cutoff=0.5)):
             _unread(f"[{name}]", name, wanted)
 
-# %% ../../nbs/api/runs/settings.ipynb #30501fd6
+# %% ../../nbs/api/runs/settings.ipynb #7aa59b9c
 def parse_flag(value: object, name: str) -> bool:
-    """A yes or no, in any of its usual spellings."""
+    """Read a yes or no, in any of its usual spellings.
+
+    Args:
+        value: A parameter or a setting, as it came.
+        name: What an error is to call it.
+
+    Returns:
+        True for yes.
+    """
     word = str(value).strip().lower()
     if word not in ConfigParser.BOOLEAN_STATES:
         raise ValueError(f"{name} must be true or false; got {value!r}")
@@ -145,7 +153,15 @@ def parse_flag(value: object, name: str) -> bool:
 
 
 def parse_number(value: object, name: str) -> float:
-    """A finite number, or its text."""
+    """Read a number, or its text.
+
+    Args:
+        value: A parameter or a setting, as it came.
+        name: What an error is to call it.
+
+    Returns:
+        A finite float.
+    """
     try:
         number = float(str(value))
     except ValueError:
@@ -157,14 +173,22 @@ def parse_number(value: object, name: str) -> float:
 
 
 def parse_integer(value: object, name: str) -> int:
-    """A whole number, or its text; `1e4` counts as one."""
+    """Read a whole number, or its text; `1e4` counts as one.
+
+    Args:
+        value: A parameter or a setting, as it came.
+        name: What an error is to call it.
+
+    Returns:
+        The number.
+    """
     if not (number := parse_number(value, name)).is_integer():
         raise ValueError(f"{name} must be a whole number; got {value!r}")
     if re.fullmatch(r"[1-9]\d{0,2}\.000", text := str(value).strip()):
         raise ValueError(f"{name} is ambiguous: {value!r} could be {number:g} or {1000 * number:g}")
     return int(text) if text.isdecimal() else int(number)  # a float would round a long seed
 
-# %% ../../nbs/api/runs/settings.ipynb #3acc1f9c
+# %% ../../nbs/api/runs/settings.ipynb #42c77eac
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
 
 
@@ -180,7 +204,16 @@ def _is_ambiguous(text: str, fractions: bool) -> bool:
 
 
 def parse_list(value: object, name: str = "a list", *, fractions: bool = False) -> list[str]:
-    """The items of a list, or of text such as `a, b` or `[0, 1]`. With `fractions` they need not be whole."""
+    """Read a list, or text such as `a, b` or `[0, 1]`.
+
+    Args:
+        value: A parameter or a setting, as it came.
+        name: What an error is to call it.
+        fractions: Whether the items may be fractions, so that `0,5` has two readings and is refused.
+
+    Returns:
+        The text of each item.
+    """
     if isinstance(value, list | tuple):
         return [item for part in value for item in parse_list(part, name, fractions=fractions)]
     text = str(value).strip()
@@ -208,9 +241,14 @@ def check_parameter_names(cells: Sequence[str] | None = None) -> None:
         elif unknown := [name for name in names if name not in known and not name.startswith("PAPERMILL_")]:
             raise unknown_name("parameter", unknown[0], dict.fromkeys(known))
 
-# %% ../../nbs/api/runs/settings.ipynb #5c629155
+# %% ../../nbs/api/runs/settings.ipynb #1e6b2c48
 class Settings:
-    """Typed access to one section of `settings.ini`."""
+    """Typed access to one section of `settings.ini`.
+
+    Args:
+        section: Its name.
+        profile: "full", or "quick" for the overrides in `[section.quick]`.
+    """
 
     def __init__(self, section: str, *, profile: str = "full") -> None:
         sections = read_settings(profile)
@@ -225,6 +263,14 @@ class Settings:
         )
 
     def text(self, key: str) -> str:
+        """Read a setting.
+
+        Args:
+            key: Its name in the section.
+
+        Returns:
+            Its text, as written.
+        """
         if key not in self.values:
             raise ValueError(f"settings.ini: [{self.section}] has no {key!r}, only {', '.join(self.values)}")
         return self.values[key]
@@ -236,15 +282,48 @@ class Settings:
         return parse(re.split(r"\s+;", self.text(key))[0], self._name(key))  # after one value, a comment
 
     def number(self, key: str, override: object = None) -> float:
+        """Read a number.
+
+        Args:
+            key: Its name in the section.
+            override: A notebook's parameter, which wins unless it is None.
+
+        Returns:
+            A finite float.
+        """
         return self._one(parse_number, key) if override is None else parse_number(override, key)
 
     def integer(self, key: str) -> int:
+        """Read a whole number.
+
+        Args:
+            key: Its name in the section.
+
+        Returns:
+            The number.
+        """
         return self._one(parse_integer, key)
 
     def numbers(self, key: str) -> list[float]:
+        """Read a list of numbers.
+
+        Args:
+            key: Its name in the section.
+
+        Returns:
+            Finite floats.
+        """
         name = self._name(key)
         return [parse_number(item, name) for item in parse_list(self.text(key), name, fractions=True)]
 
     def integers(self, key: str) -> list[int]:
+        """Read a list of whole numbers.
+
+        Args:
+            key: Its name in the section.
+
+        Returns:
+            The numbers.
+        """
         name = self._name(key)
         return [parse_integer(item, name) for item in parse_list(self.text(key), name)]
