@@ -1631,6 +1631,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'ctqec.search.sweeps._Folder.save': ('api/search/sweeps.html#_folder.save', 'ctqec/search/sweeps.py'),
                                      'ctqec.search.sweeps._Folder.stage': ( 'api/search/sweeps.html#_folder.stage',
                                                                             'ctqec/search/sweeps.py'),
+                                     'ctqec.search.sweeps._fill': ('api/search/sweeps.html#_fill', 'ctqec/search/sweeps.py'),
                                      'ctqec.search.sweeps._plain': ('api/search/sweeps.html#_plain', 'ctqec/search/sweeps.py'),
                                      'ctqec.search.sweeps.key_of': ('api/search/sweeps.html#key_of', 'ctqec/search/sweeps.py'),
                                      'ctqec.search.sweeps.sweep': ('api/search/sweeps.html#sweep', 'ctqec/search/sweeps.py')},

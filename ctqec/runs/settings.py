@@ -135,7 +135,7 @@ def check_names(sections: Sections, only: str | None = None) -> None:
         elif name not in wanted and (only is None or get_close_matches(name.lower(), [only], cutoff=0.5)):
             _unread(f"[{name}]", name, wanted)
 
-# %% ../../nbs/api/runs/settings.ipynb #7aa59b9c
+# %% ../../nbs/api/runs/settings.ipynb #a512cc6a
 def parse_flag(value: object, name: str) -> bool:
     """Read a yes or no, in any of its usual spellings.
 
@@ -151,7 +151,7 @@ def parse_flag(value: object, name: str) -> bool:
         raise ValueError(f"{name} must be true or false; got {value!r}")
     return ConfigParser.BOOLEAN_STATES[word]
 
-
+# %% ../../nbs/api/runs/settings.ipynb #0fa46387
 def parse_number(value: object, name: str) -> float:
     """Read a number, or its text.
 
@@ -188,7 +188,7 @@ def parse_integer(value: object, name: str) -> int:
         raise ValueError(f"{name} is ambiguous: {value!r} could be {number:g} or {1000 * number:g}")
     return int(text) if text.isdecimal() else int(number)  # a float would round a long seed
 
-# %% ../../nbs/api/runs/settings.ipynb #42c77eac
+# %% ../../nbs/api/runs/settings.ipynb #3d2f9c74
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
 
 
@@ -202,7 +202,7 @@ def _is_ambiguous(text: str, fractions: bool) -> bool:
     runs = [group.split(",") for group in groups if fractions]
     return any("0" in run[1:-1] or len(set(run)) < len(run) for run in runs)
 
-
+# %% ../../nbs/api/runs/settings.ipynb #8a752c12
 def parse_list(value: object, name: str = "a list", *, fractions: bool = False) -> list[str]:
     """Read a list, or text such as `a, b` or `[0, 1]`.
 

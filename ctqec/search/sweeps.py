@@ -46,7 +46,7 @@ def key_of(value: Any) -> str:
     """The text that identifies a value."""
     return json.dumps(_plain(value), default=float)
 
-# %% ../../nbs/api/search/sweeps.ipynb #05b1df41
+# %% ../../nbs/api/search/sweeps.ipynb #f9b9fe40
 class _Folder:
     def __init__(self, folder: PathLike, values: list[Any]) -> None:
         self.path, self.keys = as_path(folder), [key_of(value) for value in values]
@@ -63,7 +63,7 @@ class _Folder:
             return None
         except ValueError as error:
             aside = self.files[i].replace(self.files[i].with_suffix(".unreadable"))
-            warnings.warn(f"searching again, as {error}. The file is kept as {aside.name}.", stacklevel=3)
+            warnings.warn(f"searching again, as {error}. The file is kept as {aside.name}.", stacklevel=4)
             return None
         if not isinstance(key, dict) or "searches" not in key:
             return Record(result, older="method" in result.design.info)
@@ -89,9 +89,36 @@ class _Folder:
                 save_result(result, path, key={"value": self.keys[i], "searches": searches})
         except OSError as error:
             advice = "The sweep goes on and returns it; save its design yourself."
-            warnings.warn(f"the result for {self.keys[i]} was not saved: {error}. {advice}", stacklevel=5)
+            warnings.warn(f"the result for {self.keys[i]} was not saved: {error}. {advice}", stacklevel=6)
 
-# %% ../../nbs/api/search/sweeps.ipynb #ed0a065a
+# %% ../../nbs/api/search/sweeps.ipynb #f7567ebb
+def _fill(
+    made: dict[int, Record], search: Any, points: list[Any], shelf: _Folder | None, executor: Any, shown: bool
+) -> None:
+    def collect(i: int, found: Record) -> None:
+        with uninterrupted():
+            made[i] = found
+            if shelf:
+                shelf.save(i, found)
+
+    if shelf:
+        made |= {i: old for i, old in enumerate(map(shelf.load, range(len(points)))) if old}
+        if len(made) < len(points):
+            shelf.check_writable()
+        saved, doubts = {i: (points[i], made[i]) for i in made}, dict[int, str | None]()
+        with progress_bar("checking the saved results", shown):
+            run_each(partial(doubt, search), saved, executor, doubts.__setitem__)
+        for reason, count in Counter(filter(None, doubts.values())).items():
+            stale = f"{count} of the results in {shelf.path} may be stale: {reason}"
+            warnings.warn(f"{stale}. To search again, use another folder.", stacklevel=3)
+    todo = {i: point for i, point in enumerate(points) if i not in made}
+    with progress_bar("sweep", shown):
+        run_each(partial(record, search), todo, executor, collect)
+    for i in sorted(made.keys() - (() if executor else todo)):  # warned of elsewhere, or long ago
+        for message in made[i].result.design.info.get("warnings", ()):
+            warnings.warn(message, stacklevel=3)
+
+# %% ../../nbs/api/search/sweeps.ipynb #34c842f6
 def sweep(
     search: Callable[[Any], Result],
     values: Iterable[Any],
@@ -121,31 +148,9 @@ def sweep(
     points, executor = list(values), checked_executor(executor)
     if (outer := RECORD.get()) and outer.changes is not None:
         return [search(point) for point in points]
-    shelf = None if folder is None else _Folder(folder, points)
-    made = {i: old for i, old in enumerate(map(shelf.load, range(len(points)))) if old} if shelf else {}
-    todo = {i: point for i, point in enumerate(points) if i not in made}
-    if shelf and todo:
-        shelf.check_writable()
-    saved, doubts = {i: (points[i], made[i]) for i in made}, dict[int, str | None]()
-    with progress_bar("checking the saved results", progress):
-        run_each(partial(doubt, search), saved, executor, doubts.__setitem__)
-    for reason, count in Counter(filter(None, doubts.values())).items():
-        advice = "To search again, use another folder."
-        warnings.warn(f"{count} of the results in {folder} may be stale: {reason}. {advice}", stacklevel=2)
-
-    def collect(i: int, found: Record) -> None:
-        with uninterrupted():
-            if i not in made:
-                made[i] = found
-                if shelf:
-                    shelf.save(i, found)
-
+    shelf, made = None if folder is None else _Folder(folder, points), dict[int, Record]()
     try:
-        with progress_bar("sweep", progress):
-            run_each(partial(record, search), todo, executor, collect)
-        for i in sorted(made.keys() - (() if executor else todo)):  # warned of elsewhere, or long ago
-            for message in made[i].result.design.info.get("warnings", ()):
-                warnings.warn(message, stacklevel=2)
+        _fill(made, search, points, shelf, executor, progress)
     except BaseException as error:
         vars(error)["results"] = [made[i].result if i in made else None for i in range(len(points))]
         error.add_note(f"{len(made)} of {len(points)} values were finished; see this exception's `results`.")

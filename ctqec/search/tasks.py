@@ -73,7 +73,7 @@ def _raise_flag(flag: Path) -> None:
     flag.touch()
     atexit.register(flag.unlink, missing_ok=True)  # workers may look for it long after we have left
 
-# %% ../../nbs/api/search/tasks.ipynb #5e737143
+# %% ../../nbs/api/search/tasks.ipynb #1738be57
 def run_each(
     function: Callable[[_Item], _Outcome],
     items: dict[int, _Item],
@@ -94,14 +94,14 @@ def run_each(
                 futures[executor.submit(_job, function, item, i, failed, stopped)] = i
             while futures:
                 for future in wait(futures, REDRAW, FIRST_COMPLETED).done:
+                    i = futures.pop(future)
                     if failure := future.exception():
                         failures.append(failure)
                         _raise_flag(failed)
                     elif future.result() is None:
                         raise KeyboardInterrupt
                     elif future.result():
-                        collect(futures[future], *future.result())
-                    del futures[future]
+                        collect(i, *future.result())
                 report(1 - len(futures) / len(items))
     finally:
         if futures:
