@@ -4,10 +4,9 @@
 __all__ = ['MAX_SECONDS', 'PATIENCE', 'PRODUCT', 'ENTRY', 'CALL', 'ROTATE', 'apply_seconds', 'check_work']
 
 # %% ../../nbs/api/simulate/work.ipynb #8d3c5575
+from ..model.channels import SPARSE_PENALTY, Superoperator
 from .progress import progress_bar as progress_bar
 from .progress import report as report
-
-from ..model.channels import SPARSE_PENALTY, Superoperator
 
 # %% ../../nbs/api/simulate/work.ipynb #252daadb
 MAX_SECONDS = 1800
