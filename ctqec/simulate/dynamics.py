@@ -56,13 +56,14 @@ def _warn_of_unused(noise: Any, trajectories: int | None, seed: int) -> None:
     if trajectories and used.get("trajectories", trajectories) < trajectories:
         warn(f"trajectories is cut to {used['trajectories']}, as there are no more records")
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #78dafe8d
+# %% ../../nbs/api/simulate/dynamics.ipynb #1383b7fe
 UNSEEN = 1e-13  # the error from κt up to which nothing is said
 
 
 def _doubt(mean: Array, times: Array, noise: Any, recovery: Recovery, averaged: bool) -> str | None:
     """The warning to give if an infidelity is near its rounding error."""
-    error, least = recovery.cancels * recovery.rounding * times, mean[:, 0] if averaged else mean.min(axis=1)
+    decoded = not averaged and len(recovery.start) > 1  # a code of one state loses nothing once it is decoded
+    error, least = recovery.cancels * recovery.rounding * times, mean[:, : 1 + decoded].min(axis=1)
     error[error < UNSEEN] = 0
     if steady := noise.background if isinstance(noise, RandomHamiltonian) else noise:
         error[-1] += hidden_rate(steady._generator, recovery.kappa) * times[-1]

@@ -7,17 +7,17 @@ import pytest
 import qutip
 from chapters import functions
 from models import bit_flip, on_each, qutrits, random_design, random_hermitian, random_noise
-from panels import assert_redraws
 
 import ctqec
 from ctqec.laboratory.protocol import pauli_terms
 from ctqec.model.operators import X, Z, dagger, pauli
+from ctqec.show.plots import to_png
 
 THREE = ctqec.codes.repetition(3)
 RECIPE = ctqec.protocol(THREE, kappa=20)
 QUIET = ctqec.Lindblad([], dims=THREE.dims)
-amplitude, protocol_widget, with_ancilla = functions(
-    "21_laboratory", "amplitude", "protocol_widget", "with_ancilla"
+amplitude, draw_protocol, with_ancilla = functions(
+    "21_laboratory", "amplitude", "draw_protocol", "with_ancilla"
 )
 
 
@@ -193,7 +193,8 @@ def test_bad_protocols():
 
 
 def test_each_slider_redraws():
-    assert_redraws(protocol_widget(THREE, kappa=100), kappa=0.1, efficiency=0.8)
+    settings = [(100, 1, 1), (10, 1, 1), (100, 3, 1), (100, 1, 0.8)]
+    assert len({to_png(draw_protocol(THREE, *values, count=10)) for values in settings}) == len(settings)
 
 
 def test_the_ancilla_agrees_with_qutip():
