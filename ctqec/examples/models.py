@@ -28,20 +28,32 @@ from ..model.operators import Array
 from ..show.plots import Line
 from ..simulate.dynamics import evolve
 
-# %% ../../nbs/api/examples/models.ipynb #c1e1650a
+# %% ../../nbs/api/examples/models.ipynb #3a247c7f
 @dataclass(frozen=True)
 class Example:
-    """One panel: its noise as a function of γ, and what is special about it."""
+    """One panel: its noise as a function of γ, and what is special about it.
+
+    Args:
+        letter: Its letter in Fig. 5.
+        title: Its name on a figure.
+        noise: A function from γ, and any keywords, to the noise.
+        textbook: Gives the textbook designs, by label.
+        confined: Whether the code must stay in the two lowest levels of each site.
+        shape: The keywords of the noise that settings.ini gives.
+        variants: The keywords of the noise for each of its variants, by name.
+        trained_on: The example whose designs it reuses, if it trains none.
+        as_published: False only where a released chapter has replaced the noise.
+    """
 
     letter: str
     title: str
     noise: Callable[..., Any]
     textbook: Callable[[], dict[str, Design]] = dict
     confined: bool = False
-    shape: tuple[str, ...] = ()  # the keywords of the noise that settings.ini gives
+    shape: tuple[str, ...] = ()
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=lambda: {"": {}})
     trained_on: str | None = None
-    as_published: bool = True  # false only where a released chapter has replaced the noise
+    as_published: bool = True
 
     @cached_property
     def fingerprint(self) -> str:
@@ -53,11 +65,27 @@ class Example:
         return qubit_levels(self.noise(1.0).dims) if self.confined else None
 
     def bare_noise(self, gamma: float = 1.0, **controls: Any) -> Lindblad | RandomHamiltonian:
-        """The noise of a bare qubit."""
+        """The noise of a bare qubit.
+
+        Args:
+            gamma: The rate of the noise.
+            **controls: Keywords of the example's noise.
+
+        Returns:
+            The noise of the quietest site on its own.
+        """
         return quietest_site(self.noise(gamma, **controls))
 
     def bare(self, gamma: float, times: Array) -> Line:
-        """The bare qubit's curve."""
+        """The bare qubit's curve.
+
+        Args:
+            gamma: The rate of the noise.
+            times: When to take the infidelity.
+
+        Returns:
+            The curve, labelled and in its role.
+        """
         noise = self.bare_noise(gamma)
         return Line("Bare qubit", evolve(codes.bare(noise.dims[0]), noise, times, kappa=0), "bare")
 
@@ -79,7 +107,7 @@ EXAMPLES = {
     ),
 }
 
-# %% ../../nbs/api/examples/models.ipynb #099c7a2d
+# %% ../../nbs/api/examples/models.ipynb #a814a4cf
 _all_ = [bit_flip, damping_dephasing, leakage, qutrit, pulses, constant, pulse_spectrum, on_each, LEAK]
 
 TWO_QUBITS = qubit_levels((3, 3))
@@ -89,7 +117,14 @@ bare_leakage = EXAMPLES["leakage"].bare_noise
 
 
 def baselines(example: str) -> dict[str, Design]:
-    """The textbook designs of an example, by label. `example` is the name of its noise function."""
+    """The textbook designs of an example, by label.
+
+    Args:
+        example: A key of `EXAMPLES`.
+
+    Returns:
+        The designs, by label.
+    """
     if example not in EXAMPLES:
         raise ValueError(f"example must be one of {', '.join(EXAMPLES)}; got {example!r}")
     return EXAMPLES[example].textbook()

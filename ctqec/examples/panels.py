@@ -47,12 +47,17 @@ METHODS = {"paper": "Paper's method, reproduced", "direct": "Direct method, our 
 _DESCRIBED = {"span": "1", "amplitude": "2", "lifetime": "1", "trajectories": "192"}
 _DESCRIBED |= {f"{m}_{key}": text for m in METHODS for key, text in (("steps", "auto"), ("seeds", "0, 1, 2"))}
 
-# %% ../../nbs/api/examples/panels.ipynb #735286b5
+# %% ../../nbs/api/examples/panels.ipynb #4fc5856e
 class Choices:
     """The example `name` at the absolute rates `kappa` and `gamma`, or at those of the settings.
 
-    The chapters in folders that an earlier `ctqec init` made pass their own `noise`, a function of γ, which
-    their reader may have edited. It then takes the place of the package's.
+    Args:
+        name: A key of `EXAMPLES`.
+        run: The notebook's profile and saved designs.
+        kappa: The recovery rate.
+        gamma: The rate of the noise.
+        noise: A function of γ in place of the package's. Only the chapters in folders that an earlier
+            `ctqec init` made pass one, which their reader may have edited.
     """
 
     def __init__(
@@ -112,11 +117,17 @@ def _announced(study: Choices, search: Callable[[], Result], title: str) -> Resu
     print(f"  {title}: {time.perf_counter() - start:.0f} s", flush=True)
     return result
 
-# %% ../../nbs/api/examples/panels.ipynb #68954fdc
+# %% ../../nbs/api/examples/panels.ipynb #7e4f6f22
 def saving(search: Callable[..., Result], study: Choices, *, unkeyed: bool = False) -> Callable[..., Result]:
     """`search`, which is `optimize`, with the profile's `steps` and with its results saved and loaded.
 
-    `unkeyed` also accepts a design of the paper's noise whose file states only the rates, as release 0.1 wrote them.
+    Args:
+        search: `optimize`, or a function with its arguments.
+        study: The example, at its rates.
+        unkeyed: Whether to accept also a design whose file states only the rates, as release 0.1 wrote them.
+
+    Returns:
+        A function that is called as `search` is.
     """
     run, example, notice = study.run, study.example, [_duration(study)]
     own = run.section == f"fig5{example.letter}"
@@ -139,12 +150,22 @@ def saving(search: Callable[..., Result], study: Choices, *, unkeyed: bool = Fal
 
     return saved
 
-# %% ../../nbs/api/examples/panels.ipynb #ff65bfef
+# %% ../../nbs/api/examples/panels.ipynb #7a33331a
 class Study(Choices):
     """An example at definite rates, with its textbook and its trained designs."""
 
     def search(self, run: Callable[..., Result], *, kappa: float, gamma: float, **shape: Any) -> Result:
-        """`run`, which is `optimize` with a method and a seed, on this example's noise at these rates."""
+        """`run`, which is `optimize` with a method and a seed, on this example's noise at these rates.
+
+        Args:
+            run: `optimize`, with a method and a seed.
+            kappa: The recovery rate.
+            gamma: The rate of the noise.
+            **shape: Keywords of the example's noise.
+
+        Returns:
+            What it found.
+        """
         noise, horizon = self.example.noise(gamma, **shape), self.span / gamma if self.sampled else None
         return run(noise, kappa=kappa, subspace=self.example.subspace, horizon=horizon)
 
@@ -169,25 +190,48 @@ class Study(Choices):
     def gather(
         self, baselines: Mapping[str, Design], *, paper: dict[int, Result], direct: dict[int, Result]
     ) -> dict[str, list[Design]]:
-        """Take a chapter's baselines and results, and return the designs behind each line of the panel."""
+        """Take a chapter's baselines and results, and return the designs behind each line of the panel.
+
+        Args:
+            baselines: The textbook designs, by label.
+            paper: The results of the paper's method, by seed.
+            direct: Those of the direct method.
+
+        Returns:
+            The designs behind each line of the panel but the bare qubit's, by label.
+        """
         self.baselines, self.results = dict(baselines), {"paper": paper, "direct": direct}
         return {entry.label: designs_of(entry) for entry in entries(self)[1:]}
 
     def designs(self, method: str) -> list[Design]:
-        """The designs of one method, seed by seed."""
+        """The designs of one method, seed by seed.
+
+        Args:
+            method: "paper" or "direct".
+
+        Returns:
+            One design a seed.
+        """
         return [result.design for result in self.results[method].values()]
 
     def showcase(self) -> dict[str, Design]:
         """The first seed's design of each method, by label: the ones that we open up."""
         return {label: self.designs(method)[0] for method, label in METHODS.items()}
 
-# %% ../../nbs/api/examples/panels.ipynb #03f78a4f
+# %% ../../nbs/api/examples/panels.ipynb #31b95e4c
 Panel = dict[str, list[Line]]  # the lines of each variant of the noise
 _BARE = "Bare qubit"
 
 
 def entries(study: Study) -> list[Entry]:
-    """The bare qubit, the textbook designs, and the designs of the two methods."""
+    """The bare qubit, the textbook designs, and the designs of the two methods.
+
+    Args:
+        study: The example, at its rates.
+
+    Returns:
+        One entry for each line of the panel, in order.
+    """
     example, textbook = study.example, study.baselines.items()
     return [
         Entry(_BARE, codes.bare(example.bare_noise().dims[0]), example.bare_noise, "bare"),
@@ -197,12 +241,27 @@ def entries(study: Study) -> list[Entry]:
 
 
 def designs_of(entry: Entry) -> list[Design]:
-    """An entry's designs as a list, also where it has one."""
+    """An entry's designs as a list, also where it has one.
+
+    Args:
+        entry: One contestant.
+
+    Returns:
+        Its designs.
+    """
     return [entry.designs] if isinstance(entry.designs, Design) else list(entry.designs)
 
-
+# %% ../../nbs/api/examples/panels.ipynb #3ad56f06
 def to_lines(curves: Mapping[str, Sequence[Curve]], gamma: float = 1.0) -> list[Line]:
-    """Curves by label as the lines of a panel: each in the colour of its role, and against γt."""
+    """Curves by label as the lines of a panel: each in the colour of its role, and against γt.
+
+    Args:
+        curves: For each label, one curve a seed.
+        gamma: The rate by which their times are multiplied.
+
+    Returns:
+        One line a label.
+    """
     roles, lines = {_BARE: "bare", **{label: method for method, label in METHODS.items()}}, list[Line]()
     for label, seeds in curves.items():
         role = roles.get(label, "standard")
@@ -210,19 +269,38 @@ def to_lines(curves: Mapping[str, Sequence[Curve]], gamma: float = 1.0) -> list[
         lines.append(Line(label, scaled, role, sum(line.role == role for line in lines)))
     return lines
 
-# %% ../../nbs/api/examples/panels.ipynb #a0082920
+# %% ../../nbs/api/examples/panels.ipynb #9570f1f7
 def follow(
     study: Study, entry: Entry, times: Array, *, ratio: float, trajectories: int, **variant: Any
 ) -> Line:
-    """An entry's curves at κ/γ = `ratio`. `times` are values of γt, which with that ratio is all that matters."""
+    """An entry's curves at κ/γ = `ratio`. `times` are values of γt, which with that ratio is all that matters.
+
+    Args:
+        study: The example, at its rates.
+        entry: One of its contestants.
+        times: Values of γt.
+        ratio: κ/γ.
+        trajectories: How many samples of a random field to average.
+        **variant: Keywords of the example's noise.
+
+    Returns:
+        The entry's line.
+    """
     noise, seed = entry.noise(1.0, **study.shape, **variant), study.settings.integer("field_seed")
     options = sampling(noise, trajectories, seed)
     curves = [evolve(d, noise, times, kappa=ratio, **options) for d in designs_of(entry)]
     return Line(entry.label, curves, entry.role, entry.variant)
 
-
+# %% ../../nbs/api/examples/panels.ipynb #a89010fc
 def simulate(study: Study) -> Panel:
-    """Every curve of the study's panel."""
+    """Every curve of the study's panel.
+
+    Args:
+        study: The example, at its rates.
+
+    Returns:
+        The lines of each variant of the noise.
+    """
     times = np.linspace(0, study.span, len(study.times))
     options: dict[str, Any] = {"ratio": study.ratio, "trajectories": study.settings.integer("trajectories")}
     return {
@@ -230,7 +308,7 @@ def simulate(study: Study) -> Panel:
         for name, variant in study.example.variants.items()
     }
 
-# %% ../../nbs/api/examples/panels.ipynb #1f32e2fa
+# %% ../../nbs/api/examples/panels.ipynb #01963f12
 _NOTHING = 1e-12  # an infidelity this small is rounding, and has no place on a logarithmic axis
 
 
@@ -242,7 +320,15 @@ def _title(study: Study, variant: str) -> str:
 
 
 def draw_panel(ax: Axes, study: Study, panel: Panel, variant: str = "", *, columns: int = 2) -> None:
-    """Draw the lines of one variant, with the legend below in `columns` columns."""
+    """Draw the lines of one variant, with the legend below in `columns` columns.
+
+    Args:
+        ax: The axes to draw on.
+        study: The example, at its rates.
+        panel: Its lines, for each variant of the noise.
+        variant: Which variant to draw.
+        columns: How many entries of the legend stand side by side.
+    """
     lines = panel[variant]
     ends = {line.label: line.summary()[1][-1] for line in lines}
     lowest = min((end for end in ends.values() if end > _NOTHING), default=_NOTHING)
@@ -254,15 +340,23 @@ def draw_panel(ax: Axes, study: Study, panel: Panel, variant: str = "", *, colum
     ax.set_title(_title(study, variant), fontsize=11)
     legend_below(ax, columns)
 
-
+# %% ../../nbs/api/examples/panels.ipynb #eb1b118d
 def panel_figure(study: Study, panel: Panel) -> Figure:
-    """The panel as a figure of its own, its variants side by side."""
+    """The panel as a figure of its own, its variants side by side.
+
+    Args:
+        study: The example, at its rates.
+        panel: Its lines, for each variant of the noise.
+
+    Returns:
+        The figure.
+    """
     fig, axes = figure(1, len(panel), figsize=(7.6, 4.8) if len(panel) == 1 else (10, 5.2), squeeze=False)
     for ax, variant in zip(axes[0], panel, strict=True):
         draw_panel(ax, study, panel, variant, columns=2 if len(panel) == 1 else 1)
     return fig
 
-# %% ../../nbs/api/examples/panels.ipynb #a0320379
+# %% ../../nbs/api/examples/panels.ipynb #3678f22b
 def _by_seed(study: Study, line: Line) -> list[Line]:
     if len(line.seeds) == 1:
         return [line]
@@ -275,12 +369,20 @@ def _last(values: Array, errors: Array) -> str:
 
 
 def final_values(study: Study, lines: Sequence[Line]) -> Table:
-    """The infidelity at the end of each curve, with its standard error where fields were sampled."""
+    """The infidelity at the end of each curve, with its standard error where fields were sampled.
+
+    Args:
+        study: The example, at its rates.
+        lines: The lines of one variant.
+
+    Returns:
+        A table with a row for each design, as it stands and decoded.
+    """
     curves = [(single.label, single.seeds[0]) for line in lines for single in _by_seed(study, line)]
     rows = [(label, _last(c.infidelity, c.stderr), _last(c.decoded, c.decoded_stderr)) for label, c in curves]
     return table(rows, ["Design", f"Infidelity at γt = {study.span:g}", "Decoded"])
 
-# %% ../../nbs/api/examples/panels.ipynb #c14514e9
+# %% ../../nbs/api/examples/panels.ipynb #89ee409b
 def _fingerprint(study: Study) -> str:
     made_by = study.example.fingerprint, study.ratio, sorted(study.settings.values.items())
     digest = hashlib.sha256(repr(made_by).encode())
@@ -293,9 +395,17 @@ def _fingerprint(study: Study) -> str:
 def _named(line: Line, variant: str) -> Line:
     return replace(line, label=f"{line.label}, {variant}") if variant else line
 
-
+# %% ../../nbs/api/examples/panels.ipynb #49c9a888
 def save_panel(study: Study, panel: Panel) -> Figure:
-    """Draw the panel, and save it with its data if the run has a `figures_dir`."""
+    """Draw the panel, and save it with its data if the run has a `figures_dir`.
+
+    Args:
+        study: The example, at its rates.
+        panel: Its lines, for each variant of the noise.
+
+    Returns:
+        The figure.
+    """
     fig, lines = panel_figure(study, panel), [_named(line, name) for name in panel for line in panel[name]]
     singles = [single for line in lines for single in _by_seed(study, line)]
     made_by: dict[str, list[Any]] = {
@@ -309,7 +419,7 @@ def save_panel(study: Study, panel: Panel) -> Figure:
     study.run.save(fig, study.stem, {"gamma t": columns.pop("time"), **columns, **made_by})
     return fig
 
-# %% ../../nbs/api/examples/panels.ipynb #3103b5ed
+# %% ../../nbs/api/examples/panels.ipynb #5d7855fd
 def _saved_tables(study: Study) -> list[dict[str, list[str]]]:
     """The columns of the panel's CSV file in the run's own folder, and then of the project's."""
     folders = filter(None, (study.run.figures_dir, project_root() / "figures"))
@@ -332,17 +442,31 @@ def _read_lines(columns: Mapping[str, list[str]], variant: str) -> list[Line]:
             curves[name.removesuffix(suffix)] = [Curve(columns["gamma t"], *value) for value in values]
     return to_lines(curves)
 
-
+# %% ../../nbs/api/examples/panels.ipynb #20f8a94d
 def recall(study: Study) -> Panel:
-    """The panel's curves: read from its CSV file if that matches the study, and simulated otherwise."""
+    """The panel's curves: read from its CSV file if that matches the study, and simulated otherwise.
+
+    Args:
+        study: The example, at its rates.
+
+    Returns:
+        The lines of each variant of the noise.
+    """
     for columns in _saved_tables(study):
         if columns.get("fingerprint", [""])[0] == _fingerprint(study):
             return {variant: _read_lines(columns, variant) for variant in study.example.variants}
     return simulate(study)
 
-
+# %% ../../nbs/api/examples/panels.ipynb #7aeda6c9
 def edited_panel(study: Study) -> tuple[str, Panel] | None:
-    """The title and curves of the saved panel, if a released chapter drew it for an edited noise."""
+    """The title and curves of the saved panel, if a released chapter drew it for an edited noise.
+
+    Args:
+        study: The example, at its rates.
+
+    Returns:
+        The title and the lines, or None if the saved panel is of the study's own noise.
+    """
     for columns in _saved_tables(study)[:1]:
         if "noise" in columns and columns["noise"][0] != f"sha256:{study.example.fingerprint}":
             panel = {name: _read_lines(columns, name) for name in study.example.variants}

@@ -11,9 +11,17 @@ import numpy as np
 from ..model.noise import Lindblad, RandomHamiltonian
 from ..model.operators import LOWER, Array, Sparse, X, Y, Z, embed
 
-# %% ../../nbs/api/examples/sites.ipynb #eba8b08e
+# %% ../../nbs/api/examples/sites.ipynb #4ccd70e8
 def on_each(operator: Array, sites: int) -> list[Sparse]:
-    """`operator` on each of `sites` equal sites in turn."""
+    """`operator` on each of `sites` equal sites in turn.
+
+    Args:
+        operator: An operator on one site.
+        sites: The number of sites.
+
+    Returns:
+        One operator a site, each on the whole register.
+    """
     return [embed(operator, site, (len(operator),) * sites) for site in range(sites)]
 
 # %% ../../nbs/api/examples/sites.ipynb #97ab8de1
@@ -58,7 +66,7 @@ def _noise_on(noise: Lindblad | RandomHamiltonian, site: int) -> Lindblad | Rand
     fields = [noise.fields[i] for i in felt] if isinstance(noise.fields, tuple) else noise.fields
     return RandomHamiltonian([terms[i] for i in felt], fields, background=background)
 
-# %% ../../nbs/api/examples/sites.ipynb #d8450602
+# %% ../../nbs/api/examples/sites.ipynb #9e800fea
 def _operators(noise: Lindblad | RandomHamiltonian) -> list[Array]:
     if isinstance(noise, Lindblad):
         return [*noise.jumps, noise.hamiltonian]
@@ -66,7 +74,14 @@ def _operators(noise: Lindblad | RandomHamiltonian) -> list[Array]:
 
 
 def quietest_site(noise: Lindblad | RandomHamiltonian) -> Lindblad | RandomHamiltonian:
-    """The noise of the least noisy site on its own; of several equal sites, the first."""
+    """The noise of the least noisy site on its own; of several equal sites, the first.
+
+    Args:
+        noise: A noise on several sites.
+
+    Returns:
+        A noise on one site.
+    """
     sites = [_noise_on(noise, site) for site in range(len(noise.dims))]
     strengths = np.array([sum(_action(part) ** 2 for part in _operators(site)) for site in sites])
     best = sites[int(np.argmax(strengths <= strengths.min() * (1 + _ROUNDING)))]
@@ -76,7 +91,7 @@ def quietest_site(noise: Lindblad | RandomHamiltonian) -> Lindblad | RandomHamil
         return Lindblad([jump[:2, :2] for jump in best.jumps], hamiltonian=best.hamiltonian[:2, :2])
     return best
 
-# %% ../../nbs/api/examples/sites.ipynb #c55fe0d8
+# %% ../../nbs/api/examples/sites.ipynb #c835e5f7
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -92,7 +107,15 @@ def _is_product(operator: Array, dims: Sequence[int]) -> bool:
 
 
 def named(noise: Lindblad | RandomHamiltonian, **letters: Array) -> dict[str, Array]:
-    """The jumps or Hamiltonian terms by name, such as "Z₁Z₂". X, Y, Z and σ are known; `letters` adds more."""
+    """The jumps or Hamiltonian terms by name, such as "Z₁Z₂". X, Y, Z and σ are known; `letters` adds more.
+
+    Args:
+        noise: The noise whose operators are to be named.
+        **letters: Further one-site operators, each under its letter.
+
+    Returns:
+        The operators by name; one that is no product of known letters is "no. 1", and so on.
+    """
     known, found = {"X": X, "Y": Y, "Z": Z, "σ": LOWER, **letters}, {}
     for place, operator in enumerate(noise.jumps if isinstance(noise, Lindblad) else noise.operators, 1):
         name = "".join(
