@@ -9,6 +9,7 @@ import pytest
 import ctqec
 from ctqec.examples import models
 from ctqec.model.results import load_result
+from ctqec.simulate.dynamics import sampling
 
 DESIGNS = Path(__file__).parents[2] / "figures" / "designs"
 SEEDS = (0, 1, 2)
@@ -23,7 +24,7 @@ def trained(example, method, seed):
 
 @cache
 def final(design, noise):
-    return ctqec.evolve(design, noise, [1.0], kappa=100, trajectories=64, seed=77).infidelity[0]
+    return ctqec.evolve(design, noise, [1.0], kappa=100, **sampling(noise, 64, 77)).infidelity[0]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
