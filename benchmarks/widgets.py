@@ -4,8 +4,10 @@ import ast
 import io
 import time
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
+from contextlib import chdir, redirect_stdout
 from functools import cache, partial
+from itertools import takewhile
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import nbformat
@@ -27,19 +29,24 @@ class Case(NamedTuple):
     controls: tuple[tuple[str, object], ...] = ()
 
 
-@cache
-def chapter_widgets(section: str) -> list[Any]:
-    """The widgets that a chapter's cells end on, in order. Their drawing code is not in the package."""
-    notebook = nbformat.read(project_root() / "nbs" / Settings(section).text("notebook"), 4)
+def shown_widgets(path: Path) -> list[Any]:
+    """Run a notebook up to its exercise, and return the widgets that its cells end on, in order."""
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     names, shown = {"__name__": "__main__"}, []
-    with redirect_stdout(io.StringIO()):
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+    with chdir(path.parent), redirect_stdout(io.StringIO()):
+        for cell in takewhile(lambda cell: "exercise" not in cell.metadata.get("tags", ()), cells):
             tree = ast.parse(cell.source)
             last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
-            exec(compile(tree, section, "exec"), names)
+            exec(compile(tree, path.name, "exec"), names)
             if isinstance(last, ast.Expr):
-                shown.append(eval(compile(ast.Expression(last.value), section, "eval"), names))
+                shown.append(eval(compile(ast.Expression(last.value), path.name, "eval"), names))
     return [value for value in shown if hasattr(value, "controls")]
+
+
+@cache
+def chapter_widgets(section: str) -> list[Any]:
+    """The widgets of a section of the settings, whose drawing code is in its chapter and not in the package."""
+    return shown_widgets(project_root() / "nbs" / Settings(section).text("notebook"))
 
 
 def cases() -> Iterator[Case]:

@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 
 from ..model.checks import Array
 
-# %% ../../nbs/api/show/scales.ipynb #b89c945a
+# %% ../../nbs/api/show/scales.ipynb #b283bd68
 _STRIDE = 3  # decades by which an axis grows: a curve that falls as 1/κ needs one stride in thirty steps of κ
-_CLEARANCE = 0.7  # decades that a curve's highest point keeps above the lower limit
+_CLEARANCE = 1  # decades between the lower limit and a curve's highest point: nine tenths of a steady rise
 _DEEPEST = 1e-14  # a curve below this is rounding error, and gets no room
 
 

@@ -275,8 +275,8 @@ class Entry:
         curves = [evolve(design, noise, times, **options) for design in designs]
         return Line(self.label, curves, self.role, self.variant)
 
-# %% ../../nbs/api/show/widgets.ipynb #a84fb265
-_ROOM = 1.5  # decades at least
+# %% ../../nbs/api/show/widgets.ipynb #f33a7444
+_ROOM = 2  # decades at least
 _LOSSLESS = 1e-12  # a curve that stays below this asks for no room
 
 

@@ -1,9 +1,10 @@
-"""Every widget of the book, in real JupyterLab in headless Chromium.
+"""What a reader does with the book, in real JupyterLab in headless Chromium: one test for each kind of action.
 
-Set CTQEC_SCREENSHOTS to a folder to keep a picture of each.
+Every widget is the same `panel`, so one stands here for all; test_corners.py draws the others.
 """
 
-import ast
+import base64
+import io
 import json
 import os
 import re
@@ -12,16 +13,17 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
-from layout import NBS, NOTEBOOKS, name, sources
+from layout import CHAPTERS, is_exercise, name, sources
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from PIL import Image, ImageColor
 from playwright.sync_api import expect, sync_playwright
 
 from ctqec.runs.command_line import init
-from ctqec.runs.jobs import read_jobs, select
-from ctqec.runs.settings import read_settings
+from ctqec.show.plots import style
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser test needs Chromium on PATH")
@@ -33,28 +35,14 @@ OFFLINE = [
     "--disable-sync",
 ]
 PATIENCE = 180_000  # ms; only a failure waits this long
-WIDGET_CALL = re.compile(r"\b(?:explore|panel|comparison|rate_sliders|\w*widget\w*)\(")
 LAB_SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # or cells out of sight have no elements
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
 PICTURE = ".widget-output .jp-RenderedImage img"
-
-
-def count_widgets(path):
-    """How many cells show what a widget's function returned, at once or by a name that it was given."""
-    names, count = set(), 0
-    for statement in (line for source in sources(path, "code") for line in ast.parse(source).body):
-        makes = WIDGET_CALL.search(ast.unparse(statement))
-        if isinstance(statement, ast.Assign) and makes:
-            names.update(map(ast.unparse, statement.targets))
-        elif isinstance(statement, ast.Expr):
-            shown = re.sub(r"^display\((.*)\)$", r"\1", ast.unparse(statement))
-            count += bool(makes or shown in names)
-    return count
-
-
-WITH_WIDGETS = [path for path in NOTEBOOKS if count_widgets(path)]
+RED = '[data-mime-type$="jupyter.stderr"], [data-mime-type$="jupyter.error"]'
+CHAPTER = "nbs/1_paper/08_bit_flip.ipynb"
+BARS_AT_ONCE = "import ctqec.simulate.progress\nctqec.simulate.progress.DELAY = 0"
 
 
 @pytest.fixture(scope="module")
@@ -103,122 +91,225 @@ def page(lab):
         page.wait_for_function("window.jupyterapp")
         page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
         page.add_style_tag(content="* { animation: none !important; transition: none !important }")
+        expect.set_options(timeout=PATIENCE)
         yield page
+        expect.set_options(timeout=None)
         browser.close()
 
 
-@pytest.fixture
-def run_all(page, copy):
-    """Opens a notebook in JupyterLab, runs all its cells, and returns its element."""
+class Notebook:
+    """Some cells, saved as `path` in the project's copy and opened in JupyterLab."""
 
-    def run(path, notebook):
-        # Typesetting the prose and the code would take Chromium as long as the kernel takes to run them.
-        notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-        for cell in notebook.cells:
-            cell.outputs, cell.metadata["jupyter"] = [], {"source_hidden": True}
-        nbformat.write(notebook, copy / path)
-        page.evaluate(
-            """async path => {
-                window.opened = await jupyterapp.commands.execute("docmanager:open", {path});
-                await Promise.all([opened.context.ready, opened.sessionContext.ready, opened.revealed]);
-                await opened.sessionContext.session.kernel.info;
-                window.finished = false;
-                jupyterapp.commands.execute("notebook:run-all-cells").finally(() => window.finished = true);
-            }""",
-            path,
+    def __init__(self, page, copy, path, cells):
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        nbformat.write(new_notebook(cells=cells, metadata=kernel), copy / path)
+        self.page, self.path, self.cells = page, path, cells
+        self.element = page.locator("#" + self.act("await opened.revealed; return CSS.escape(opened.id)"))
+
+    def act(self, script, argument=None):
+        """Bring the notebook to the front as `opened`, and run a script."""
+        return self.page.evaluate(
+            f"""async ([path, argument]) => {{
+                const opened = await jupyterapp.commands.execute("docmanager:open", {{path}});
+                await Promise.all([opened.context.ready, opened.sessionContext.ready]);
+                {script}
+            }}""",
+            [self.path, argument],
         )
-        page.wait_for_function("window.finished", polling=200)
-        return page.locator("#" + page.evaluate("CSS.escape(opened.id)"))
 
-    yield run
-    page.evaluate("async () => { await opened.sessionContext.shutdown(); opened.context.dispose(); }")
+    def start(self, command):
+        self.act(
+            """await opened.sessionContext.session.kernel.info;
+            window.finished = false;
+            jupyterapp.commands.execute(argument).finally(() => window.finished = true);""",
+            command,
+        )
+
+    def finish(self):
+        self.page.wait_for_function("window.finished", polling=200)
+
+    def cell(self, index):
+        return self.element.locator(".jp-Cell").nth(index)
+
+    def enter(self, source, index=None):
+        """Type over a cell, or into a new one at the end, and start it. Returns its element."""
+        if index is None:
+            index = self.act(
+                "opened.model.sharedModel.addCell({cell_type: 'code'}); return opened.model.cells.length - 1"
+            )
+        self.act("")
+        self.cell(index).locator(".cm-content").click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(source)
+        self.start("notebook:run-cell")
+        return self.cell(index)
+
+    def stop(self):
+        self.element.locator('[data-command="notebook:interrupt-kernel"]').click()
+
+    def close(self):
+        self.act("await opened.sessionContext.shutdown(); opened.context.dispose();")
 
 
-def errors(notebook):
-    """What JupyterLab shows on red: exceptions, in cells or in widgets, and warnings."""
-    shown = notebook.locator('[data-mime-type$="jupyter.stderr"], [data-mime-type$="jupyter.error"]')
-    return [text for text in shown.all_inner_texts() if re.search("Traceback|Error|Warning", text)]
+def code_cells(path):
+    """A chapter without its outputs and its prose, which takes Chromium as long to typeset as the code to run."""
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    return [new_code_cell(cell.source, metadata=cell.metadata) for cell in cells]
+
+
+@pytest.fixture(scope="module")
+def chapter(page, copy):
+    """A chapter after Run All Cells."""
+    notebook = Notebook(page, copy, CHAPTER.replace(".ipynb", "_read.ipynb"), code_cells(copy / CHAPTER))
+    notebook.start("notebook:run-all-cells")
+    notebook.finish()
+    assert notebook.element.locator(RED).all_inner_texts() == []
+    yield notebook
+    notebook.close()
 
 
 def slider(scope, label):
     return scope.locator(f'.widget-slider:has(label:text-matches("^{label}"))')
 
 
-def panels(notebook):
-    """The widgets that have a κ slider, once every widget has been drawn."""
-    views = notebook.locator(".jp-Cell-outputArea > .jp-OutputArea-child > .jp-OutputArea-output")
-    expect(notebook.get_by_text("Loading widget...")).to_have_count(0, timeout=PATIENCE)
-    return views.filter(has=slider(notebook.page, "κ")).all()
-
-
 def move(panel, label, key):
     """Press a key on a slider, and wait until another picture or an error has taken the picture's place."""
     before = panel.locator(PICTURE).get_attribute("src")
-    slider(panel, label).first.locator(".noUi-handle").press(key)
-    panel.page.wait_for_function(
-        """([panel, picture, before]) => panel.textContent.includes("Traceback")
-            || (panel.querySelector(picture)?.src ?? before) !== before""",
-        arg=[panel.element_handle(), PICTURE, before],
-        polling=100,
-    )
+    slider(panel, label).locator(".noUi-handle").press(key)
+    expect(panel.locator(f'{PICTURE}:not([src="{before}"]), {RED}')).to_be_visible()
 
 
-def test_every_data_figure_of_the_paper_is_among_those_tested(monkeypatch):
-    monkeypatch.chdir(NBS)
-    jobs = read_jobs(read_settings())
-    for job in map(jobs.get, select(jobs, "1, 2, 3, 5a, 5b, 5c, 5d, 5e, 5f")):
-        assert count_widgets(NBS / job.notebook) >= sum(stem.startswith("fig") for stem in job.figures), (
-            job.name
-        )
+def picture(panel):
+    return Image.open(io.BytesIO(base64.b64decode(panel.locator(PICTURE).get_attribute("src").split(",")[1])))
 
 
-@pytest.mark.parametrize("path", WITH_WIDGETS, ids=name)
-def test_moving_kappa_and_then_gamma_changes_the_picture(run_all, path):
-    notebook = run_all(name(path), nbformat.read(path, 4))
-    assert not errors(notebook), errors(notebook)[0]
-    found = panels(notebook)
-    assert len(found) == count_widgets(path), "a widget did not appear, or has no κ slider"
-    for number, panel in enumerate(found, 1):
-        for label in "κγ":
-            move(panel, label, "ArrowRight")
-            assert not errors(notebook), errors(notebook)[0]
-        if folder := os.environ.get("CTQEC_SCREENSHOTS"):
-            panel.screenshot(path=Path(folder, f"{path.parent.name}_{path.stem}_{number}.png"))
+def test_each_corner_of_a_widget_shows_every_curve(chapter):
+    chapter.act("")
+    panel = chapter.element.locator(".jp-Cell", has=slider(chapter.page, "κ")).first
+    move(panel, "γ", "End")
+    for label, key, title in [
+        ("κ", "End", "κ = 10⁴, γ = 10"),
+        ("γ", "Home", "κ = 10⁴, γ = 0.1"),
+        ("κ", "Home", "κ = 0.1, γ = 0.1"),
+        ("γ", "End", "κ = 0.1, γ = 10"),
+    ]:
+        move(panel, label, key)
+        image = picture(panel)
+        assert title in image.info["Description"]
+        above_the_legend = np.array(image.convert("RGB"), int)[: image.height * 3 // 4]
+        for role in ("standard", "paper", "direct"):
+            distance = np.abs(above_the_legend - ImageColor.getrgb(style(role)["color"])).max(axis=2)
+            assert (distance < 30).sum() > 20, (title, role)
 
 
+def test_a_folded_cell_shows_its_summary(chapter):
+    chapter.act("")
+    summaries = chapter.element.locator(".jp-InputPlaceholder:visible").all_inner_texts()
+    assert len(summaries) == sum("jupyter" in cell.metadata for cell in chapter.cells) > 0
+    assert [text for text in summaries if not re.match(r"#\|? [A-Z]\w* \S", text.strip())] == []
+
+
+def test_the_edit_that_an_exercise_suggests_changes_its_result(chapter):
+    index = list(map(is_exercise, chapter.cells)).index(True)
+    source, result = chapter.cells[index].source, chapter.cell(index).locator(".jp-OutputArea-output")
+    edited = re.sub(r"= .*  # try: (.*?)(  \|  .*)?$", r"= \1", source, count=1, flags=re.MULTILINE)
+    assert edited != source
+    before = result.evaluate_all("outputs => outputs.map(output => output.innerHTML)")
+    cell = chapter.enter(edited, index)
+    chapter.finish()
+    assert cell.locator(RED).all_inner_texts() == []
+    assert result.evaluate_all("outputs => outputs.map(output => output.innerHTML)") not in (before, [])
+
+
+WORK = """
+import os, time, warnings
+from ctqec.simulate.progress import progress_bar
+
+def work(flag):
+    with progress_bar("searching", True) as report:
+        while not os.path.exists(flag):
+            report(0.5)
+            time.sleep(0.05)
+"""
 RETRAINING = """
-from time import sleep
-from pathlib import Path
-from tqdm import tqdm
 from ctqec.show.plots import figure
 from ctqec.show.widgets import panel, rate_sliders
+
+trained = []
 
 def draw(kappa, gamma):
     if gamma > 1:
         raise ValueError("too noisy to draw")
     fig, ax = figure()
-    ax.set_title(f"trained: {Path('go').exists()}")
+    ax.set_title(f"{len(trained)} trained")
     return fig
 
 def retrain(kappa, gamma):
-    with tqdm(desc="searching"):
-        while not Path("go").exists():
-            sleep(0.05)
+    warnings.warn("a rough result")
+    work("trained")
+    trained.append(kappa)
 
 panel(draw, rate_sliders(100), retrain=retrain)
 """
 
 
-def test_the_reader_sees_progress_and_failures(run_all, copy):
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    source = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(RETRAINING)], metadata=kernel)
-    (panel,) = panels(run_all("retraining.ipynb", source))
-    before = panel.locator(PICTURE).get_attribute("src")
-    panel.get_by_role("button").click()
-    expect(panel).to_contain_text("searching", timeout=PATIENCE)
-    expect(panel.get_by_role("button")).to_be_disabled()
-    (copy / "go").touch()
-    expect(panel.locator(PICTURE)).not_to_have_attribute("src", before, timeout=PATIENCE)
+def test_a_progress_bar_is_not_red_and_leaves_no_strip(chapter, copy):
+    cell = chapter.enter(f"{BARS_AT_ONCE}{WORK}work('done')")
+    bars = cell.locator(".jp-Cell-outputArea > .lm-Widget:visible")
+    expect(bars).to_contain_text("searching:  50%")
+    assert not cell.locator(RED).count()
+    (copy / CHAPTER).with_name("done").touch()
+    chapter.finish()
+    expect(bars).to_have_count(0)
+
+
+def test_retraining_can_be_stopped_and_leaves_neither_a_bar_nor_a_raw_warning(chapter, copy):
+    panel = chapter.enter(BARS_AT_ONCE + WORK + RETRAINING).locator(".jp-Cell-outputArea")
+    button, before = panel.get_by_role("button"), panel.locator(PICTURE).get_attribute("src")
+    button.click()
+    expect(panel).to_contain_text("searching")
+    expect(button).to_be_disabled()
+    assert not panel.locator(RED).count()
+    chapter.stop()
+    expect(panel).to_contain_text("Stopped. The designs are as they were.")
+    (copy / CHAPTER).with_name("trained").touch()
+    button.click()
+    expect(panel.locator(PICTURE)).not_to_have_attribute("src", before)
+    assert "1 trained" in picture(panel).info["Description"]
+    expect(panel).not_to_contain_text(re.compile("searching|rough|Stopped"))
     move(panel, "γ", "ArrowRight")
-    assert "too noisy to draw" in "".join(errors(panel))
+    expect(panel.locator(RED)).to_contain_text("too noisy to draw")
     assert not panel.locator(PICTURE).count()
+
+
+def test_stop_ends_a_chapter_that_is_training_and_files_nothing(page, copy):
+    cells = code_cells(copy / CHAPTER)
+    # At a κ for which nothing was saved the searches run, and the first takes far longer than a click.
+    cells[0].source += f"\nkappa, figures_dir = 70, 'stopped'\n{BARS_AT_ONCE}"
+    notebook = Notebook(page, copy, CHAPTER.replace(".ipynb", "_stopped.ipynb"), cells)
+    notebook.start("notebook:run-all-cells")
+    expect(
+        notebook.element.locator(".jp-OutputArea-output", has_text=re.compile(r"\d\d:\d\d"))
+    ).to_be_visible()
+    notebook.stop()
+    notebook.finish()
+    assert "KeyboardInterrupt" in notebook.element.locator(RED).last.inner_text()
+    assert notebook.cell(-1).locator(".jp-InputPrompt").inner_text().strip() == "[ ]:"
+    assert [path for path in (copy / "stopped").rglob("*") if path.is_file()] == []
+    notebook.close()
+
+
+def test_a_link_into_the_manual_opens_at_its_section(page, copy):
+    links = (
+        (path, link)
+        for path in CHAPTERS
+        for link in re.findall(r"\]\(([./]*docs/[\w-]+\.md#[^)]+)\)", " ".join(sources(path, "markdown")))
+    )
+    path, link = next(links)
+    cells = [new_markdown_cell(f"[the manual]({link})")]
+    notebook = Notebook(page, copy, name(path.with_stem("link")), cells)
+    notebook.element.get_by_role("link", name="the manual").click()
+    manual, title = page.locator(".jp-MarkdownViewer"), link.partition("#")[2].replace("-", ".")
+    expect(manual.locator("h2, h3", has_text=re.compile(f"^{title}¶?$", re.IGNORECASE))).to_be_in_viewport()
+    expect(manual.locator("h1")).not_to_be_in_viewport()
+    notebook.close()
