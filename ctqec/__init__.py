@@ -31,8 +31,8 @@ _HOMES = {
     "explore": "show.widgets",
     "optimize": "search.optimize",
     "optimize_recovery": "search.optimize",
-    "simplify": "search.simplify",
-    "lower_bound": "search.bounds",
+    "simplify": "simplification.simplify",
+    "lower_bound": "bounds.lower",
     "patches": "search.patches",
     "sweep": "search.sweeps",
     "Calibration": "device.calibration",
@@ -75,6 +75,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from ctqec.bounds.lower import lower_bound
     from ctqec.device.calibration import Calibration, read_calibration
     from ctqec.laboratory.concatenation import logical_noise
     from ctqec.laboratory.protocol import Protocol, protocol
@@ -84,12 +85,11 @@ if TYPE_CHECKING:
     from ctqec.model.fields import ConstantField, OneOverF, Pulses, SampledField
     from ctqec.model.noise import Channel, Lindblad, RandomHamiltonian
     from ctqec.model.results import Curve, Result
-    from ctqec.search.bounds import lower_bound
     from ctqec.search.optimize import optimize, optimize_recovery
     from ctqec.search.patches import patches
-    from ctqec.search.simplify import simplify
     from ctqec.search.sweeps import sweep
     from ctqec.show.widgets import explore
+    from ctqec.simplification.simplify import simplify
     from ctqec.simulate.diamond import diamond_distance
     from ctqec.simulate.dynamics import evolve, mean_infidelity
     from ctqec.simulate.rates import channel_infidelity, logical_rate

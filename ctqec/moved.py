@@ -12,7 +12,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../nbs/api/moved.ipynb #da5c9206
+# %% ../nbs/api/moved.ipynb #6714a955
 # Each old module, and the modules in which its names are now looked up. An old package has none.
 _MODEL = ["channels", "checks", "codes", "designs", "fields", "files", "noise", "operators", "results"]
 _ONE_QUBIT = ["bloch_spheres", "branches", "matching", "measurement_basis", "monitoring"]
@@ -43,6 +43,12 @@ MOVED = {
     "examples.anatomy": "show.anatomy",
     "examples.portraits": "show.portraits",
     "search.training": "paper.training",
+    "search.certificate": "search.recoveries.certified bounds.certificate",
+    "search.decoders": "search.recoveries.decoders",
+    "search.direct": "search.recoveries.decoders",
+    "search.fidelity": "bounds.fidelity",
+    "search.horizon": "search.recoveries.mixtures",
+    "search.local": "search.recoveries.mixtures",
     "single_qubit.constant_field": "paper.zeno",
     "single_qubit.zeno": "paper.zeno",
     "tools.command_line": "runs.command_line",

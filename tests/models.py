@@ -84,3 +84,14 @@ def qutip_curves(design, jumps, hamiltonian, times, kappa, fields=(), **options)
         options={"matrix_form": True, "atol": 1e-12, "rtol": 1e-10, "nsteps": 10**6, **options},
     )
     return 1 - np.real(result.expect)[:, 1:]
+
+
+def assert_local(design, patches):
+    """An operator is the identity off a patch if it commutes with every operator there."""
+    rng, dims = np.random.default_rng(0), design.dims
+    probes = [[embed(gaussian(rng, d, d), s, dims).toarray() for _ in range(2)] for s, d in enumerate(dims)]
+    for r in design.kraus:
+        touched = {
+            s for s, pair in enumerate(probes) if any(np.abs(r @ p - p @ r).max() > 1e-12 for p in pair)
+        }
+        assert any(touched <= set(patch) for patch in patches)

@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['Patch', 'MAX_GROUPS', 'neighbours', 'patches', 'check_patches', 'places', 'spread', 'traced', 'acts_within', 'beside',
-           'felt']
+           'ground_states']
 
-# %% ../../nbs/api/search/patches.ipynb #1905473c
+# %% ../../nbs/api/search/patches.ipynb #6c0c51fd
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.channels import Superoperator
 from ..model.checks import whole_number
-from ..model.operators import Array, dagger
+from ..model.operators import Array
 
 # %% ../../nbs/api/search/patches.ipynb #f8f543d1
 Patch = tuple[int, ...]
@@ -58,16 +57,20 @@ def neighbours(coupling: Any, qubits: Any = None) -> dict[int, set[int]]:
             near[site[b]].add(site[a])
     return near
 
-# %% ../../nbs/api/search/patches.ipynb #1064d6c4
+# %% ../../nbs/api/search/patches.ipynb #ebbc74ed
 def patches(
     coupling: Iterable[Iterable[int]], size: int, *, qubits: Iterable[int] | None = None
 ) -> list[Patch]:
     """The connected groups of `size` sites, sorted, for `optimize(..., patches=)`.
 
-    `coupling` lists the coupled pairs, in either direction: `itertools.pairwise(range(5))` is a line,
-    `pairwise([*range(5), 0])` a ring, and a `Calibration` has its device's as `.coupling`.
+    Args:
+        coupling: The coupled pairs, in either direction: `itertools.pairwise(range(5))` is a line,
+            `pairwise([*range(5), 0])` a ring, and a `Calibration` has its device's as `.coupling`.
+        size: The number of sites in each group.
+        qubits: If given, only these take part, and `qubits[i]` becomes site i, as in `Calibration.noise(qubits)`.
 
-    With `qubits`, only those take part, and `qubits[i]` becomes site i, as in `Calibration.noise(qubits)`.
+    Returns:
+        The groups, each a sorted tuple of sites.
 
     Raises:
         ValueError: If no `size` sites are connected, or more than 100,000 groups would have to be listed.
@@ -134,18 +137,13 @@ def acts_within(operator: Array, table: Array) -> bool:
     """Whether `operator` is the identity off the patch."""
     return bool(np.abs(spread(traced(operator[None], table) / table.shape[1], table) - operator).max() < 1e-9)
 
-# %% ../../nbs/api/search/patches.ipynb #abd24752
+# %% ../../nbs/api/search/patches.ipynb #ad6bcd9c
 def beside(patch: Patch, states: Sequence[Array]) -> Array:
     """The isometry from a patch into the whole space that puts every other site in its entry of `states`."""
     factors = [np.eye(len(state)) if site in patch else state for site, state in enumerate(states)]
     return np.asarray(reduce(np.kron, factors), dtype=complex)
 
 
-def felt(generator: Superoperator, patch: Patch, states: Sequence[Array]) -> Superoperator:
-    """The generator on a patch while the other sites are held in their `states`, which are columns."""
-    into, table = beside(patch, states), places(patch, [len(state) for state in states])
-    size, drift = len(table), dagger(into) @ (generator.drift @ into)
-    rows = np.reshape([(jump @ into)[table.T] for jump in generator.operators], (-1, size**2))
-    _, values, right = np.linalg.svd(rows, full_matrices=False)
-    jumps = (values[:, None] * right)[values > 1e-12 * values.max(initial=0)]
-    return Superoperator(drift, list(jumps.reshape(-1, size, size)))
+def ground_states(dims: Sequence[int]) -> list[Array]:
+    """|0⟩ for each site, as a column."""
+    return [np.eye(size, 1) for size in dims]

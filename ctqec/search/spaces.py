@@ -15,18 +15,19 @@ from . import tuning
 from .descent import isometry
 from .limits import EnergyLimit
 
-# %% ../../nbs/api/search/spaces.ipynb #bdd258d5
+# %% ../../nbs/api/search/spaces.ipynb #6b62ac39
 IN_SUBSPACE = 1e-6  # a code or a subspace may have come in single precision
 
 
 @dataclass(frozen=True, eq=False)
-class _Constraints:
-    """What is asked of a code. `energy` is a Hermitian operator on all `size` levels, and its limit."""
+class CodeSpace:
+    """The (`size`, `k`) isometries within `subspace`, and below the limit on an operator that `energy` gives."""
 
     size: int
     k: int
     subspace: Array | None = None
     energy: tuple[Array, float] | None = None
+    fixed: bool = False  # then `subspace` is the one code, and may have a gauge
 
     @property
     def room(self) -> int:
@@ -36,43 +37,52 @@ class _Constraints:
     @cached_property
     def limit(self) -> EnergyLimit | None:
         """The energy limit within the subspace, unless no code could break it."""
-        if self.energy is None:
-            return None
-        limit = EnergyLimit(*self.energy, self.k, self.subspace)
-        return limit if limit.greatest > limit.limit - limit.margin else None
+        limit = self.energy and EnergyLimit(*self.energy, self.k, self.subspace)
+        return limit if limit and limit.greatest > limit.limit - limit.margin else None
+
+    @property
+    def empty(self) -> bool:
+        """Whether no code is allowed."""
+        return self.room < self.k or bool((limit := self.limit) and limit.limit < limit.least - limit.margin)
 
     @property
     def free(self) -> bool:
         """Whether every code is allowed."""
-        return self.room == self.size and self.limit is None
+        return self.room == self.size and self.limit is None and not self.fixed
 
     def matrix(self, code: Array) -> Array:
         """The free matrix that stands for `code`, or for a code nearby that is allowed."""
-        inner = code if self.subspace is None else dagger(self.subspace) @ code
-        return np.asarray(inner, dtype=complex)
+        return np.asarray(code if self.subspace is None else dagger(self.subspace) @ code, dtype=complex)
+
+    def code(self, matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The code that a free `matrix` stands for, and the map that takes a gradient back to `matrix`."""
+        if self.fixed:
+            return np.asarray(self.subspace), lambda slope: 0 * matrix
+        inner, back = self.limit.code(matrix) if self.limit else isometry(matrix)
+        return inner if self.subspace is None else self.subspace @ inner, lambda g: back(self.matrix(g))
+
+    def nearest(self, code: Array) -> Array:
+        """An allowed code near `code`."""
+        return self.code(self.matrix(code))[0]
 
     def holds(self, code: Array) -> bool:
         """Whether `code`, which may have a gauge, lies in the subspace."""
         inside = code if self.subspace is None else self.subspace @ self.matrix(code)
         return bool(np.abs(inside - code).max() <= IN_SUBSPACE)
 
-# %% ../../nbs/api/search/spaces.ipynb #3b36f6ac
-class CodeSpace(_Constraints):
-    """The (`size`, `k`) isometries within `subspace` and below the limit of `energy`, if these are given."""
+    def allows(self, code: Array, *, strictly: bool = False) -> bool:
+        """Whether it also obeys the limit: up to rounding, or `strictly`, whatever the rounding."""
+        return self.holds(code) and (self.limit is None or self.limit.allows(code, strictly=strictly))
 
-    def code(self, matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
-        """The code that a free `matrix` stands for, and the map that takes a gradient back to `matrix`."""
-        inner, back = self.limit.code(matrix) if self.limit else isometry(matrix)
-        code = inner if self.subspace is None else self.subspace @ inner
-        return code, lambda slope: back(self.matrix(slope))
-
-    def _gaussian(self, rng: np.random.Generator) -> Array:
-        return np.asarray(gaussian(rng, self.room, self.k) / np.sqrt(self.room))
+    def first(self) -> Array:
+        """The code of the first basis states, or the nearest that is allowed."""
+        return self.code(np.eye(self.room, self.k, dtype=complex))[0]
 
     def random(self, rng: np.random.Generator) -> Array:
         """A Haar-random code, brought down to any energy limit."""
-        return self.code(self._gaussian(rng))[0]
+        return self.code(gaussian(rng, self.room, self.k) / np.sqrt(self.room))[0]
 
     def perturb(self, code: Array, rng: np.random.Generator) -> Array:
         """A code near `code`."""
-        return self.code(self.matrix(code) + tuning.PERTURBATION * self._gaussian(rng))[0]
+        step = gaussian(rng, self.room, code.shape[1]) / np.sqrt(self.room)
+        return self.code(self.matrix(code) + tuning.PERTURBATION * step)[0]

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import ctqec
+from ctqec.bounds import interior
+from ctqec.bounds.pauli_noise import pauli_round
+from ctqec.bounds.pauli_program import pauli_bound
+from ctqec.bounds.relaxation import Relaxation, choi_matrix, dual_bound, transpose_output
 from ctqec.model.channels import random_kraus
 from ctqec.model.operators import LOWER, X, Y, Z, dagger, embed, gaussian, pauli, random_isometry
-from ctqec.search import interior
-from ctqec.search.pauli_noise import pauli_round
-from ctqec.search.pauli_program import pauli_bound
-from ctqec.search.relaxation import Relaxation, choi_matrix, dual_bound, transpose_output
 from ctqec.simulate import progress
 
 pytestmark = [
@@ -197,9 +197,9 @@ def test_noise_that_is_only_nearly_pauli_is_not_taken_for_it():
 
 def test_the_checks_hold_for_a_spoilt_dual_point(monkeypatch):
     rng, points = np.random.default_rng(0), []
-    monkeypatch.setattr("ctqec.search.relaxation.dual_bound", lambda *a: points.append(a) or dual_bound(*a))
+    monkeypatch.setattr("ctqec.bounds.relaxation.dual_bound", lambda *a: points.append(a) or dual_bound(*a))
     monkeypatch.setattr(
-        "ctqec.search.pauli_program.pauli_bound", lambda *a: points.append(a) or pauli_bound(*a)
+        "ctqec.bounds.pauli_program.pauli_bound", lambda *a: points.append(a) or pauli_bound(*a)
     )
     ctqec.lower_bound(models.discrete_damping(0.2, 1))
     (choi, k, *matrices), optimum = points[-1], 1 - (1 + np.sqrt(0.8)) ** 2 / 4

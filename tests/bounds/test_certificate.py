@@ -8,13 +8,13 @@ import torch
 from models import bit_flip, damping_dephasing, on_each, random_noise, x_and_z
 
 import ctqec
+from ctqec.bounds.certificate import gap, violation
+from ctqec.bounds.fidelity import choi, infidelity, transpose_infidelity
 from ctqec.model.channels import random_kraus
 from ctqec.model.operators import LOWER, gaussian, pauli, random_isometry
-from ctqec.search.certificate import gap, violation
+from ctqec.search.costs.fields import split_fields
 from ctqec.search.descent import isometry
-from ctqec.search.direct import joint_cost
-from ctqec.search.fidelity import choi, infidelity, transpose_infidelity
-from ctqec.search.fields import split_fields
+from ctqec.search.recoveries.decoders import joint_cost
 from ctqec.simulate.rounds import one_round
 
 pytestmark = pytest.mark.filterwarnings("error:the search", "ignore:the logical rate is not the slope")
@@ -94,7 +94,7 @@ def test_the_best_recovery_of_a_subsystem_code_is_no_worse_than_its_own():
         (ctqec.codes.repetition(5), bit_flip(), "code and noise must have the same dimensions"),
         (np.ones((8, 2)), bit_flip(), "code must be an isometry"),
         (np.eye(4)[:, :2], bit_flip(), "code and noise must have the same dimensions"),
-        (np.eye(16)[:, :2], x_and_z(ctqec.ConstantField(1)), "noise must be a Lindblad or Channel"),
+        (np.eye(16)[:, :2], x_and_z(ctqec.ConstantField(1)), "horizon.*required with a RandomHamiltonian"),
     ],
 )
 def test_a_bad_request_is_refused(code, noise, message):

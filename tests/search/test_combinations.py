@@ -1,120 +1,148 @@
-"""Features in combination: sweeps over tensors, limits handed from one search to the next, baths, interrupts."""
+"""The manual's table of options: each combination on a small problem, with its cost checked by QuTiP."""
 
-import warnings
+import re
+from itertools import product
 
 import numpy as np
 import pytest
 import qutip
-import torch
-from scipy import interpolate
+from layout import ROOT
+from models import assert_local, qutip_curves
 
 import ctqec
-from ctqec.model.results import with_error
-from ctqec.search import descent
+from ctqec.model.operators import LOWER, X, Z, dagger, embed
 
-X, Y = np.array([[0, 1], [1, 0.0]]), np.array([[0, -1j], [1j, 0]])
-ONE, LOWER = np.eye(2), np.array([[0, 1], [0, 0.0]])
-EXCHANGE = ctqec.Lindblad(hamiltonian=(np.kron(X, X) + np.kron(Y, Y)) / 2)
+pytestmark = pytest.mark.filterwarnings("ignore:the search stopped", "ignore:the cost .* is uncertain")
 
-
-def bare_under(jump):
-    return lambda kappa: ctqec.optimize_recovery(ctqec.codes.bare(), ctqec.Lindblad([jump]), kappa=kappa)
-
-
-@pytest.mark.parametrize(
-    "jump",
-    [
-        torch.tensor(Y).mH,
-        torch.tensor(Y).conj().imag,
-        torch.tensor(X).to_sparse(),
-        torch.tensor(X).bfloat16(),
-    ],
-    ids=["adjoint", "negated", "sparse", "bfloat16"],
+DIMS, KAPPA, HORIZON = (2, 3), 20, 0.5
+LOSS = np.diag([1, 2**0.5], 1)
+JUMPS = [embed(0.5 * X, 0, DIMS).toarray(), embed(LOSS, 1, DIMS).toarray()]
+TERM, RECORDS = embed(Z, 0, DIMS).toarray() + embed(LOSS + LOSS.T, 1, DIMS).toarray() / 9, [-1.0, 0.3, 2.0]
+LINDBLAD = ctqec.Lindblad(JUMPS, dims=DIMS)
+SWAP = embed(2 * np.kron(LOWER, LOWER.T), (0, 2), (*DIMS, 2)).toarray()
+WHOLE = ctqec.Lindblad(
+    [np.kron(jump, np.eye(2)) for jump in JUMPS], hamiltonian=SWAP + SWAP.T, dims=(*DIMS, 2)
 )
-def test_a_sweep_folder_takes_every_tensor_that_a_noise_takes(jump, tmp_path):
-    (result,) = ctqec.sweep(bare_under(jump), [100], folder=tmp_path)
-    assert result.cost == pytest.approx(100 / 102)
-    with pytest.warns(UserWarning, match="change to jump"):
-        ctqec.sweep(bare_under(2 * jump), [100], folder=tmp_path)
+KRAUS = [
+    k.full() for k in qutip.to_kraus((0.1 * qutip.liouvillian(None, list(map(qutip.Qobj, JUMPS)))).expm())
+]
+NOISES = {
+    "Lindblad": (LINDBLAD, {"kappa": KAPPA}),
+    "Channel": (ctqec.Channel(KRAUS, dims=DIMS), {}),
+    "RandomHamiltonian": (
+        ctqec.RandomHamiltonian(
+            [TERM], ctqec.SampledField([0], np.reshape(RECORDS, (3, 1, 1))), background=LINDBLAD
+        ),
+        {"kappa": KAPPA, "horizon": HORIZON},
+    ),
+    "QuantumBath": (ctqec.QuantumBath(WHOLE, [2]), {"kappa": KAPPA, "horizon": HORIZON}),
+}
+LEVELS, SPAN = np.diag(np.indices(DIMS).sum(axis=0).ravel()), np.eye(6)[:, :5]
+SPACES = {"all": {}, "limited": {"energy": (LEVELS, 0.8), "subspace": SPAN}, "fixed": {}}
+RECOVERIES = {
+    "any": {},
+    "horizon": {"horizon": HORIZON},
+    "patches": {"patches": [(0,), (1,)]},
+    "efficiency": {"efficiency": 0.6},
+    "both": {"patches": [(0,), (1,)], "efficiency": 0.6},
+}
 
 
-@pytest.mark.parametrize(
-    "fit",
-    [
-        interpolate.CubicSpline,
-        interpolate.PchipInterpolator,
-        interpolate.interp1d,
-        interpolate.UnivariateSpline,
-        interpolate.make_interp_spline,
-    ],
-)
-def test_a_sweep_folder_notices_other_data_behind_an_interpolated_rate(fit, tmp_path):
-    def swept(scale):
-        rate = fit(np.arange(5) * 50.0, scale * np.arange(5.0))
-        return ctqec.sweep(lambda kappa: bare_under(rate(kappa) ** 0.5 * X)(kappa), [50], folder=tmp_path)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
-        assert swept(1)[0].cost == swept(1)[0].cost == pytest.approx(50 / 52)
-    with pytest.warns(UserWarning, match="change to rate"):
-        swept(2)
+def mean_by_qutip(design, name, efficiency):
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    times, kraus = HORIZON * (nodes + 1) / 2, design.kraus
+    detector = list(np.sqrt(KAPPA * (1 / efficiency - 1)) * 0.5j * (kraus - dagger(kraus)))
+    if name != "QuantumBath":
+        fields = RECORDS if name == "RandomHamiltonian" else [0]
+        curves = [qutip_curves(design, JUMPS + detector, field * TERM, times, KAPPA)[0] for field in fields]
+        return weights @ np.mean(curves, axis=0) / 2
+    words = design.code.reshape(6, 2, -1).transpose(2, 1, 0).reshape(design.gauge_dim, -1) / 2**0.5
+    target = words.T @ words.conj()
+    jumps = [*WHOLE.jumps, *(np.kron(a, np.eye(2)) for a in [*(KAPPA**0.5 * kraus), *detector])]
+    hamiltonian, *jumps = (qutip.Qobj(np.kron(np.eye(2), a)) for a in [WHOLE.hamiltonian, *jumps])
+    start, seen = (qutip.Qobj(np.kron(target, bath)) for bath in (np.diag([1 / len(words), 0]), np.eye(2)))
+    run = qutip.mesolve(
+        hamiltonian, start, np.r_[0, times], jumps, e_ops=[seen], options={"atol": 1e-11, "rtol": 1e-9}
+    )
+    return 1 - weights @ np.real(run.expect[0][1:]) / 2
 
 
-def test_a_new_recovery_keeps_the_energy_limit_for_simplify():
-    loss, photons = ctqec.Lindblad([qutip.destroy(5)]), np.diag(np.arange(5.0))
-    found = ctqec.optimize(loss, kappa=100, energy=(photons, 1.5), restarts=1)
-    recovered = ctqec.optimize_recovery(found.design, loss, kappa=100)
-    code = ctqec.simplify(recovered.design, loss, kappa=100).design.code
-    assert recovered.design.info["energy_limit"] == 1.5
-    assert np.trace(code.conj().T @ photons @ code).real / 2 <= 1.5
+def round_by_qutip(design, name):
+    generator = qutip.liouvillian(None, list(map(qutip.Qobj, JUMPS)))
+    kraus = (
+        KRAUS if name == "Channel" else [k.full() for k in qutip.to_kraus(KAPPA * (KAPPA - generator).inv())]
+    )
+    traces = [np.trace(dagger(design.code) @ r @ e @ design.code) for r in design.kraus for e in kraus]
+    return (1 - np.sum(np.abs(traces) ** 2) / 4) * (1 if name == "Channel" else KAPPA)
 
 
-def test_a_later_interrupt_of_a_search_with_patches_is_no_worse(monkeypatch):
-    noise = ctqec.Lindblad([np.kron(X, ONE), np.kron(ONE, LOWER) / 2])
-
-    def cost_after(steps):
-        left = iter(range(steps, -1, -1))
-
-        def tick():
-            if next(left, None) == 0:
-                raise KeyboardInterrupt
-
-        monkeypatch.setattr(descent, "tick", tick)
-        with pytest.warns(UserWarning, match="interrupted"):
-            return ctqec.optimize(noise, kappa=10, horizon=1, patches=[(0,), (1,)], restarts=1, steps=20).cost
-
-    first, *later = map(cost_after, [0, 25, 50, 100])
-    assert max(later) <= first * (1 + 1e-9)
+def manual_allows(name, options):
+    """What the table in the manual says of these options under this noise."""
+    text = (ROOT / "docs" / "searching.md").read_text(encoding="utf-8").split("## What combines")[1]
+    header, _, *rows = (
+        re.split(r"\s*\|\s*", line)[1:-1] for line in text.split("\n## ")[0].splitlines() if "|" in line
+    )
+    column = next(i for i, cell in enumerate(header) if name in cell)
+    return all(row[column] != "No" for row in rows for option in options if f"`{option}`" in row[0])
 
 
-def test_a_bath_takes_a_ket_in_single_precision():
-    def infidelity(state):
-        bath = ctqec.QuantumBath(EXCHANGE, [1], state=state)
-        return ctqec.evolve(ctqec.codes.bare(), bath, [1], kappa=0).infidelity[0]
+@pytest.mark.filterwarnings("ignore:the logical rate is not", "ignore:the result leans")
+@pytest.mark.parametrize(("name", "space", "recovery"), list(product(NOISES, SPACES, RECOVERIES)))
+def test_options_combine_as_the_manual_says(name, space, recovery):
+    noise, options = NOISES[name]
+    if recovery == "horizon" and "horizon" in options:
+        options = {**options, "restarts": 2}  # the same as "any" otherwise
+    options = {**options, **SPACES[space], **RECOVERIES[recovery], "steps": 8}
+    if name == "Lindblad" and recovery != "any":
+        options["horizon"] = HORIZON
+    code = np.eye(6)[:, [0, 5]]
 
-    ket = torch.tensor([0, 1.00001j], dtype=torch.complex64)  # as far off as a column of `matrix_exp` may be
-    for state in (ket, list(ket)):
-        assert infidelity(state) == pytest.approx(1 - (1 + np.cos(1)) ** 2 / 4)
-    with pytest.raises(ValueError, match="normalised"):
-        infidelity([0, 1.00001j])
+    def search():
+        if space == "fixed":
+            return ctqec.optimize_recovery(code, noise, **options)
+        return ctqec.optimize(noise, **{"restarts": 1, **options})
+
+    if not manual_allows(name, options):
+        with pytest.raises(ValueError, match="one discrete round"):
+            search()
+        return
+    design = (result := search()).design
+    if "horizon" in options:
+        expected, quantity = mean_by_qutip(design, name, options.get("efficiency", 1)), "mean infidelity"
+    else:
+        expected, quantity = (
+            round_by_qutip(design, name),
+            "infidelity" if name == "Channel" else "logical rate",
+        )
+    assert result.cost == pytest.approx(expected, rel=1e-5)
+    assert result.quantity == quantity
+    assert (result.bound is None) == ("horizon" in options or "patches" in options)
+    if "patches" in options:
+        assert_local(design, options["patches"])
+    if space == "limited":
+        assert np.trace(dagger(design.code) @ LEVELS @ design.code).real / design.code.shape[1] <= 0.8
+        assert np.allclose(design.code[5], 0)
+    if space == "fixed":
+        assert np.array_equal(design.code, code)
 
 
-def test_a_list_of_bath_states_is_told_to_be_a_product():
-    with pytest.raises(TypeError, match="give their tensor product"):
-        ctqec.QuantumBath(ctqec.Lindblad(dims=[2] * 3), [1, 2], state=[qutip.basis(2, 0), qutip.basis(2, 1)])
+def test_patches_under_a_channel_undo_what_strikes_one_patch():
+    """Flips strike the first two of three qubits, each alone. A patch on those two corrects as all sites would."""
+    flips = [0.8**0.5 * np.eye(8), 0.2**0.5 * embed(X, 0, (2,) * 3)]
+    code = np.eye(8)[:, [0b000, 0b110]]
+    result = ctqec.optimize_recovery(code, ctqec.Channel(flips), patches=[(0, 1), (1, 2)])
+    assert result.cost < 1e-7
+    assert ctqec.optimize_recovery(code, ctqec.Channel(flips), patches=[(0,), (1,)]).cost == pytest.approx(
+        0.2
+    )
 
 
-@pytest.mark.parametrize("call", [ctqec.optimize_recovery, ctqec.simplify, ctqec.logical_rate])
-def test_a_result_in_place_of_its_design_is_told_so(call):
-    with pytest.raises(TypeError, match=r"got Result\. The Design of a Result is its \.design"):
-        call(bare_under(X)(100), ctqec.Lindblad([X]), kappa=100)
-
-
-def test_an_infinite_energy_limit_is_refused():
-    with pytest.raises(ValueError, match="the limit of energy must be finite, got inf"):
-        ctqec.optimize(ctqec.Lindblad([X]), kappa=1, energy=(ONE, np.inf))
-
-
-def test_no_number_with_an_error_ends_in_a_point():
-    assert with_error(0, 1e-3) == "0 ± 0.0010"
-    assert with_error(345.6, 12) == "346 ± 12"
+def test_a_recovery_over_a_horizon_keeps_a_gauge_and_beats_the_given_one():
+    design, noise = (
+        ctqec.codes.bacon_shor(),
+        ctqec.Lindblad([embed(LOWER, site, (2,) * 4) for site in range(4)]),
+    )
+    result = ctqec.optimize_recovery(design, noise, kappa=KAPPA, horizon=HORIZON, steps=40)
+    assert result.design.gauge_dim == 2
+    assert result.cost == pytest.approx(ctqec.mean_infidelity(result.design, noise, HORIZON, kappa=KAPPA))
+    assert result.cost < 0.9 * ctqec.mean_infidelity(design, noise, HORIZON, kappa=KAPPA)

@@ -7,19 +7,29 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from models import TWO_QUBITS, bit_flip, leakage, on_each, qutip_curves, random_design, random_noise
+from models import (
+    TWO_QUBITS,
+    assert_local,
+    bit_flip,
+    leakage,
+    on_each,
+    qutip_curves,
+    random_design,
+    random_noise,
+)
 
 import ctqec
 from ctqec import codes
-from ctqec.model.operators import LOWER, X, Y, Z, embed, gaussian, pauli, random_isometry
+from ctqec.model.operators import LOWER, X, Y, Z, embed, pauli
 from ctqec.search import descent
-from ctqec.search.averages import Average, DecoderAverage
-from ctqec.search.decoders import with_guide
-from ctqec.search.engine import Candidate, Search
-from ctqec.search.fields import representative
-from ctqec.search.horizon import Horizon, patch_cost, with_random_recovery
-from ctqec.search.patches import places
+from ctqec.search.costs.fields import representative
+from ctqec.search.costs.horizon import Mean
+from ctqec.search.costs.sources import Source
+from ctqec.search.engine import Search
+from ctqec.search.problem import Candidate, Problem
+from ctqec.search.recoveries.patches import Patches
 from ctqec.search.spaces import CodeSpace
+from ctqec.search.tuning import PATCH_EFFORT
 from ctqec.simulate.dynamics import mean_infidelity
 
 pytestmark = pytest.mark.filterwarnings("ignore:the search stopped before it converged")
@@ -41,53 +51,15 @@ def on_a_line(size):
     return optimize(damping(), patches=line(3, size), restarts=2)
 
 
-def assert_local(design, patches):
-    """An operator is the identity off a patch if it commutes with every operator there."""
-    rng, dims = np.random.default_rng(0), design.dims
-    probes = [[embed(gaussian(rng, d, d), s, dims).toarray() for _ in range(2)] for s, d in enumerate(dims)]
-    for r in design.kraus:
-        touched = {
-            s for s, pair in enumerate(probes) if any(np.abs(r @ p - p @ r).max() > 1e-12 for p in pair)
-        }
-        assert any(touched <= set(patch) for patch in patches)
-
-
-def assert_gradient(cost, *point):
-    rng, (_, gradients) = np.random.default_rng(1), cost(*point)
-    for i, gradient in enumerate(gradients):
-        step = 1e-6 * gaussian(rng, *point[i].shape)
-        ahead, behind = (cost(*point[:i], point[i] + s * step, *point[i + 1 :])[0] for s in (1, -1))
-        assert np.vdot(gradient, step).real == pytest.approx((ahead - behind) / 2, rel=1e-5)
-
-
-@pytest.mark.parametrize("efficiency", [1, 0.8])
-def test_the_gradient_on_patches(efficiency):
-    rng, dims = np.random.default_rng(0), (2, 3, 2)
-    generators = [random_noise(rng, dims)._generator for _ in range(2)]
-    tables = [places(patch, dims) for patch in [(0, 2), (1,)]]
-    cost = partial(patch_cost, Average(generators, 3, 0.7, efficiency), tables)
-    assert_gradient(cost, random_isometry(rng, 12, 3), *(gaussian(rng, *s) for s in [(2, 1), (8, 4), (9, 3)]))
-
-
-def test_the_gradient_with_a_guided_decoder():
-    rng = np.random.default_rng(0)
-    whole = Horizon(CodeSpace(6, 2), (2, 3), [random_noise(rng, (2, 3))._generator], 3, 0.7, 1, [(0, 1)])
-    cost = partial(with_guide, whole.decoding.cost, whole.decoding.round, 0.01)
-    assert_gradient(cost, random_isometry(rng, 6, 2), gaussian(rng, 4, 12))
-
-
 @pytest.mark.parametrize(("kappa", "efficiency"), [(0.1, 1), (10, 0.7), (1e4, 1)])
 def test_the_average_follows_evolve(kappa, efficiency):
     rng = np.random.default_rng(0)
     noise, design = random_noise(rng, (2, 3)), random_design(rng, (2, 3), decodes=True)
-    cost = Average([noise._generator], kappa, 1, efficiency)(design.code, design.kraus)[0]
+    cost = (mean := Mean(Source(noise), kappa, 1, efficiency)).of_kraus(design.code, design.kraus, 2)[0]
     assert cost == pytest.approx(
         mean_infidelity(design, noise, 1, kappa=kappa, efficiency=efficiency), rel=0.02
     )
-    if efficiency == 1:
-        assert DecoderAverage(noise._generator, kappa, 1)(design.code, design.decoder)[0] == pytest.approx(
-            cost
-        )
+    assert mean.of_decoder(design.code, design.decoder)[0] == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("size", [1, 2])
@@ -113,9 +85,9 @@ def test_one_patch_of_all_sites_is_no_constraint():
     noise, rng = damping(), np.random.default_rng(0)
     plain = optimize(noise, seed=1)
     assert on_a_line(3).cost == pytest.approx(plain.cost, rel=0.01)
-    whole = Horizon(CodeSpace(8, 2), noise.dims, [noise._generator], 100, 1, 1, [(0, 1, 2)])
-    starts = [with_random_recovery(whole, rng, Candidate(plain.design.code)) for _ in range(3)]
-    general = Search(target=whole).race(whole, starts, whole.effort().heats, "")[0]
+    whole = Problem(CodeSpace(8, 2), patch := Patches([(0, 1, 2)], noise.dims), Mean(Source(noise), 100, 1))
+    starts = [patch.randomized(whole, rng, Candidate(plain.design.code)) for _ in range(3)]
+    general = Search(whole).race(whole, starts, PATCH_EFFORT[0].heats, "")[0]
     assert general.cost == pytest.approx(plain.cost, rel=0.01)
 
 
@@ -194,7 +166,7 @@ def test_random_fields_on_patches():
 
 def test_fields_that_never_vary_are_their_own_representatives():
     noise = ctqec.RandomHamiltonian([X], ctqec.ConstantField(1))
-    assert np.allclose(representative(noise, np.ones((256, 1)), 16), X)
+    assert np.allclose(representative(noise.operators, np.ones((256, 1)), 16), X)
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,8 @@ def mean(operator, code):
 
 
 def search(noise, operator, limit, **options):
-    return ctqec.optimize(noise, kappa=100, energy=(operator, limit), **{"restarts": 2, **options})
+    kappa = 100 if isinstance(noise, ctqec.Lindblad) else None
+    return ctqec.optimize(noise, kappa=kappa, energy=(operator, limit), **{"restarts": 2, **options})
 
 
 @pytest.fixture(scope="module")
@@ -189,13 +190,6 @@ def test_the_gradient_against_differences(limit):
         ({"energy": (2, number(5))}, "operator of energy"),
         ({"start": ctqec.codes.binomial()}, "start must obey the limit of energy, 1.9, but has 2"),
         ({"method": "paper"}, "energy.*method='paper'"),
-        ({"horizon": 1}, "energy.*horizon"),
-        ({"patches": [[0]]}, "energy.*patches"),
-        ({"efficiency": 0.9}, "energy.*efficiency"),
-        (
-            {"noise": ctqec.RandomHamiltonian([number(5)], ctqec.ConstantField(1))},
-            "energy.*RandomHamiltonian",
-        ),
     ],
 )
 def test_refusals(options, message):

@@ -20,13 +20,32 @@ from models import (
 
 import ctqec
 from ctqec.model.operators import LOWER, X, Y, Z, dagger, embed, gaussian, pauli
-from ctqec.search import descent, direct, engine, verdict
+from ctqec.search import descent, engine
+from ctqec.search.costs import rounds, sources
+from ctqec.search.costs.rounds import OneRound
+from ctqec.search.costs.sources import Discrete, Source
 from ctqec.search.engine import Search
-from ctqec.search.parities import Checked, keeps_parities
+from ctqec.search.patches import ground_states
+from ctqec.search.problem import Candidate, Problem
+from ctqec.search.recoveries.decoders import Decoders
 from ctqec.search.spaces import CodeSpace
+from ctqec.search.starts.parities import Checked, random_checked
+from ctqec.search.starts.rounds import exchanged, from_fewer_sites
+from ctqec.search.starts.sites import with_site
+from ctqec.search.starts.transposed import Transposed
 from ctqec.simulate.dynamics import mean_infidelity
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+def problem_of(noise, kappa=100, recovery=None):
+    return Problem(
+        CodeSpace(np.prod(noise.dims).item(), 2), recovery or Decoders(), OneRound(Source(noise), kappa)
+    )
+
+
+def rate_for(noise):
+    return None if isinstance(noise, ctqec.Channel) else 100
 
 
 def measured(design, noise, kappa):
@@ -46,7 +65,7 @@ def measured(design, noise, kappa):
     ],
 )
 def test_small_examples_reach_their_optimum_with_a_certificate(noise, options, bar, seed):
-    result = ctqec.optimize(noise, kappa=100, seed=seed, **options)
+    result = ctqec.optimize(noise, kappa=rate_for(noise), seed=seed, **options)
     assert result.converged
     assert 0.999 * result.cost <= result.bound <= result.cost <= bar
     assert result.cost == pytest.approx(measured(result.design, noise, 100), rel=1e-9)
@@ -108,7 +127,7 @@ def test_the_unit_of_time_does_not_matter(unit):
     ],
 )
 def test_noise_that_can_be_avoided_costs_nothing(noise):
-    result = ctqec.optimize(noise, kappa=100)
+    result = ctqec.optimize(noise, kappa=rate_for(noise))
     assert (result.cost, result.bound, result.converged) == (0, 0, True)
     assert measured(result.design, noise, 100) < 1e-12  # κ times the rounding of one round
 
@@ -146,8 +165,7 @@ def test_a_smaller_result_is_embedded_at_no_cost():
     """Six qubits, of which the third is far the noisiest: the seed is the best design of the other five."""
     rates = [1, 1, 50, 1, 1, 1]
     noise = ctqec.Lindblad([np.sqrt(rate) * jump for rate, jump in zip(rates, on_each(X, 6), strict=True)])
-    objective = direct.OneRound(CodeSpace(64, 2), noise.dims, noise, 100)
-    (seed,) = direct._from_fewer_sites(objective, Search(target=objective, restarts=2))
+    (seed,) = from_fewer_sites(Search(objective := problem_of(noise), restarts=2))
     five = ctqec.logical_rate(ctqec.codes.repetition(5), bit_flip(qubits=5), kappa=100)
     design = ctqec.Design.from_decoder(seed.code, seed.decoder)
     assert 100 * objective.judge(seed)[0] == pytest.approx(five, rel=1e-4)
@@ -157,35 +175,36 @@ def test_a_smaller_result_is_embedded_at_no_cost():
 @pytest.mark.parametrize("field", [None, pauli("ZZIII") + 2 * pauli("IIZIZ")])
 def test_the_cost_within_parity_checks_is_the_cost_in_the_whole_space(field):
     noise = ctqec.Lindblad([*on_each(LOWER, 5), *on_each(Z, 5), pauli("XYIII")], hamiltonian=field)
-    space, rng = CodeSpace(32, 2), np.random.default_rng(0)
-    checked, whole = Checked(space, noise, 20), direct.OneRound(space, noise.dims, noise, 20)
-    assert keeps_parities(noise)
-    for start in checked.starts(Search(target=whole))[:4]:
+    rng, checked, whole = (
+        np.random.default_rng(0),
+        problem_of(noise, 20, Checked()),
+        problem_of(noise, 20, Transposed()),
+    )
+    assert Source(noise).keeps_parities()
+    for start in (random_checked(Search(whole), number) for number in range(4)):
         cost, (gradient,) = checked.coordinates(start).cost(start.code)
-        expected, (slope,) = direct.Transposed(space, whole).cost(start.code)
+        expected, (slope,) = whole.coordinates(start).cost(start.code)
         step = gaussian(rng, 32, 2) * (start.code != 0)
         assert cost == pytest.approx(expected, rel=1e-6)
         assert np.vdot(gradient, step).real == pytest.approx(np.vdot(slope, step).real, rel=1e-5)
 
 
 def test_noise_that_mixes_parities_is_recognised():
-    assert not keeps_parities(ctqec.Lindblad(on_each(X + Z, 3)))
-    assert not keeps_parities(ctqec.Lindblad(on_each(LOWER, 3), hamiltonian=pauli("XII")))
+    assert not Source(ctqec.Lindblad(on_each(X + Z, 3))).keeps_parities()
+    assert not Source(ctqec.Lindblad(on_each(LOWER, 3), hamiltonian=pauli("XII"))).keeps_parities()
 
 
 def test_a_code_on_the_wrong_qubits_moves_to_the_right_ones():
     """Three of four qubits hold a repetition code, and no descent would trade the noisiest for the idle one."""
     noise = ctqec.Lindblad([np.sqrt(rate) * x for rate, x in zip([3, 1, 1, 1], on_each(X, 4), strict=True)])
-    objective, three = direct.OneRound(CodeSpace(16, 2), noise.dims, noise, 100), ctqec.codes.repetition(3)
-    cost, wrong = objective.judge(
-        direct.with_site(3, noise.dims, engine.Candidate(three.code, three.decoder))
-    )
-    moved = direct._exchanged(objective, Search(target=objective), wrong._replace(history=np.array([cost])))
+    problem, three = problem_of(noise), ctqec.codes.repetition(3)
+    cost, wrong = problem.judge(with_site((0, 1, 2), noise.dims, Candidate(three.code, three.decoder)))
+    moved = exchanged(Search(problem), wrong._replace(history=np.array([cost])))
     assert 100 * moved.cost < 1.001 * rate_of_majority(100) < 50 * cost
 
 
 def test_a_channel_can_lose_a_site_too():
-    smaller = direct.without(discrete_damping(qubits=3), 1)
+    smaller = Discrete(discrete_damping(qubits=3)).on((0, 2), ground_states((2, 2, 2))).noise
     assert np.allclose(smaller.kraus, discrete_damping(qubits=2).kraus)
 
 
@@ -327,7 +346,7 @@ FIELDS = x_and_z(ctqec.ConstantField(1))
         (FIELDS, {}, "horizon.*required with a RandomHamiltonian"),
         (bit_flip(), {"patches": [[0, 1]]}, "horizon.*required"),
         (bit_flip(), {"horizon": -1}, "horizon must be finite and positive"),
-        (discrete_damping(), {"horizon": 1}, "takes no horizon"),
+        (discrete_damping(), {"horizon": 1, "kappa": None}, "takes no horizon"),
         (bit_flip(), {"start": ctqec.codes.five_qubit()}, "start and noise"),
         (bit_flip(), {"start": np.eye(8)}, "start must be a Design"),
         (bit_flip(), {"start": ctqec.codes.repetition(3), "logical_dim": 3}, "start has logical dimension 2"),
@@ -375,9 +394,12 @@ def test_restarts_look_beyond_a_bad_start_with_a_horizon():
     assert result.cost < 0.054
 
 
-@pytest.mark.parametrize(("late", "options"), [("mean_with_error", {"horizon": 1}), ("checked_round", {})])
-def test_an_interrupt_after_the_search_loses_nothing(monkeypatch, late, options):
-    real, calls = getattr(verdict, late), []
+@pytest.mark.parametrize(
+    ("module", "late", "options"),
+    [(sources, "mean_with_error", {"horizon": 1}), (rounds, "checked_round", {})],
+)
+def test_an_interrupt_after_the_search_loses_nothing(monkeypatch, module, late, options):
+    real, calls = getattr(module, late), []
 
     def once(*args, **keywords):
         calls.append(None)
@@ -385,7 +407,7 @@ def test_an_interrupt_after_the_search_loses_nothing(monkeypatch, late, options)
             raise KeyboardInterrupt
         return real(*args, **keywords)
 
-    monkeypatch.setattr(verdict, late, once)
+    monkeypatch.setattr(module, late, once)
     with warnings.catch_warnings(action="ignore"):
         assert ctqec.optimize(bit_flip(), kappa=100, restarts=1, **options).cost < 0.056
     assert len(calls) > 1

@@ -14,7 +14,7 @@ from ctqec.model.notation import pauli_stabilizers
 from ctqec.model.operators import LOWER, X, Y, Z, dagger, gaussian, pauli, random_isometry
 from ctqec.search import descent
 from ctqec.search.spaces import CodeSpace
-from ctqec.search.supports import Supported
+from ctqec.simplification.supports import Supported
 
 pytestmark = pytest.mark.filterwarnings("ignore:the logical rate is")
 

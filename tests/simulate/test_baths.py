@@ -15,8 +15,10 @@ from ctqec.model.channels import random_kraus
 from ctqec.model.noise import fingerprint
 from ctqec.model.operators import LOWER, X, Z, dagger, embed, gaussian, random_isometry
 from ctqec.runs.saving import Run
-from ctqec.search.baths import Bathed, _mean_channel
-from ctqec.search.engine import Candidate
+from ctqec.search.costs.baths import Bathed
+from ctqec.search.costs.horizon import Mean
+from ctqec.search.problem import Candidate, Problem
+from ctqec.search.recoveries.kraus import FreeKraus
 from ctqec.search.spaces import CodeSpace
 from ctqec.simulate.dynamics import mean_infidelity
 
@@ -203,13 +205,14 @@ def searched(bath, **options):
 def test_the_cost_of_the_search_is_the_mean_and_has_its_gradient(k, kappa, strength):
     plain = random_bath(rng := np.random.default_rng(k), (2, 2, 3), [1])
     noise = ctqec.Lindblad(plain.noise.jumps, hamiltonian=strength * plain.noise.hamiltonian, dims=(2, 2, 3))
-    objective = Bathed(CodeSpace(6, k), ctqec.QuantumBath(noise, [1], state=plain.state), kappa, 0.7)
+    bath = ctqec.QuantumBath(noise, [1], state=plain.state)
+    objective = Problem(CodeSpace(6, k), FreeKraus(), Mean(Bathed(bath), kappa, 0.7, k=k))
     candidate = Candidate(objective.space.random(rng), stacks=[random_kraus(rng, 3, 6)])
     start, cost, _ = objective.coordinates(candidate)
     point = [candidate.code, *start]
     value, gradients = cost(*point)
     assert value == pytest.approx(
-        mean_infidelity(objective.design(candidate), objective.bath, 0.7, kappa=kappa), rel=1e-4
+        mean_infidelity(objective.design(candidate), bath, 0.7, kappa=kappa), rel=1e-4
     )
     for i, gradient in enumerate(gradients):
         step = 1e-5 * gaussian(rng, *gradient.shape)
@@ -268,9 +271,6 @@ def test_a_qutrit_in_a_subspace_is_found_alike_on_an_executor():
 @pytest.mark.parametrize(
     ("count", "options", "complaint"),
     [
-        (2, {"patches": [[0], [1]]}, "QuantumBath cannot take patches"),
-        (2, {"efficiency": 0.9}, "QuantumBath cannot take an efficiency"),
-        (2, {"energy": (np.diag([0, 1, 1, 2]), 1)}, "energy needs a Lindblad or a Channel"),
         (2, {"kappa": None}, "kappa"),
         (2, {"start": ctqec.codes.repetition(4)}, "start and noise"),
         (4, {}, "dimension 256; the limit for a search is 64"),
@@ -302,7 +302,7 @@ def test_three_defects_beside_a_code_with_a_symmetry_agree_with_qutip(kappa, end
 @pytest.mark.parametrize("span", [0.05, 3])
 def test_the_mean_channel_is_what_an_unprotected_code_suffers(span):
     bath = random_bath(rng := np.random.default_rng(0), (2, 3, 2), [2])
-    kraus = _mean_channel(Bathed(CodeSpace(6, 2), bath, 1, 1), span).kraus
+    kraus = Bathed(bath).stand_in(2 / span)[0].noise.kraus
     code = random_isometry(rng, 6, 2)
     kept = np.sum(np.abs(np.trace(dagger(code) @ kraus @ code, axis1=1, axis2=2)) ** 2) / 4
     idle = ctqec.Design(code, [np.eye(6)], dims=bath.dims)
