@@ -13,7 +13,10 @@ from layout import CHAPTERS, NBS, NOTEBOOKS, ROOT, cells, is_exercise, name, sou
 from nbconvert.filters import markdown2html_mistune
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("benchmarks/*.md")])
-SUBPACKAGES = ["model", "simulate", "show", "runs", "paper", "search", "examples", "device", "laboratory"]
+SUBPACKAGES = [
+    *("model", "simulate", "show", "runs", "paper", "bounds", "search", "simplification"),
+    *("examples", "device", "laboratory"),
+]
 MACHINE_PATH = re.compile(
     r"(?<![\w./])/(?:home|Users|root|work|tmp|private|var)/|site-packages|[A-Z]:\\Users"
 )

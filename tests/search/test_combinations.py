@@ -79,9 +79,8 @@ def round_by_qutip(design, name):
 def manual_allows(name, options):
     """What the table in the manual says of these options under this noise."""
     text = (ROOT / "docs" / "searching.md").read_text(encoding="utf-8").split("## What combines")[1]
-    header, _, *rows = (
-        re.split(r"\s*\|\s*", line)[1:-1] for line in text.split("\n## ")[0].splitlines() if "|" in line
-    )
+    lines = text.split("\n## ")[0].split("\n| Keyword")[0].splitlines()
+    header, _, *rows = (re.split(r"\s*\|\s*", line)[1:-1] for line in lines if line.startswith("|"))
     column = next(i for i, cell in enumerate(header) if name in cell)
     return all(row[column] != "No" for row in rows for option in options if f"`{option}`" in row[0])
 

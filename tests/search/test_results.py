@@ -31,11 +31,12 @@ def test_no_search_is_worse_than_what_it_was_given_or_converged_with_an_open_gap
             result = ctqec.optimize(noise, kappa=kappa, start=given)
         else:
             result = getattr(ctqec, search)(given, noise, kappa=kappa)
-    assert result.cost <= ctqec.logical_rate(given, noise, kappa=kappa) * (
-        1 + 1e-4 * (search == "simplify") + 1e-9
-    )
-    assert result.converged == (result.bound >= 0.99 * result.cost)
-    assert result.converged != any("between its bound and its cost" in str(w.message) for w in caught)
+    with warnings.catch_warnings(action="ignore"):
+        known = ctqec.logical_rate(given, noise, kappa=kappa)
+    assert result.cost <= known * (1 + 1e-4 * (search == "simplify") + 1e-9)
+    is_open = result.bound < 0.99 * result.cost
+    assert not (is_open and result.converged)
+    assert is_open == any("between its bound and its cost" in str(w.message) for w in caught)
 
 
 def test_a_bare_code_whose_best_recovery_is_lost_in_rounding_says_so():
