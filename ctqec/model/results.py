@@ -126,7 +126,7 @@ def _floor_rows(info: dict[str, Any], quantity: str) -> list[tuple[str, str]]:
         harm += f", so however weak the noise, the logical rate stays near {floor:.2g} κ or above"
     return [("With no noise, one recovery adds", harm)]
 
-# %% ../../nbs/api/model/results.ipynb #28e2ceb0
+# %% ../../nbs/api/model/results.ipynb #b9ae847c
 class Result(Immutable):
     """What a search found.
 
@@ -173,6 +173,12 @@ class Result(Immutable):
             return "mean infidelity"
         return {"Lindblad": "logical rate", "Channel": "infidelity"}.get(kind, "cost")
 
+    @property
+    def costs(self) -> Array:
+        """The cost under each noise at each κ, of shape (noises, kappas); `cost` is their weighted mean."""
+        info = self.design.info
+        return np.array(info["costs"] if "costs" in info and info.get("cost") == self.cost else [[self.cost]])
+
     def __repr__(self) -> str:
         bound = "" if self.bound is None else f" (no recovery of this code is below {self.bound:.6g})"
         status = "converged" if self.converged else "NOT converged"
@@ -180,7 +186,9 @@ class Result(Immutable):
 
     def _repr_markdown_(self) -> str:
         info, name = self.design.info, "Cost" if self.quantity == "cost" else f"Cost ({self.quantity})"
-        rows = [(name, with_error(self.cost, self.stderr))]
+        rows, costs = [(name, with_error(self.cost, self.stderr))], self.costs
+        if costs.size > 1:
+            rows += [(f"In its {costs.size} cases", f"from {costs.min():.4g} to {costs.max():.4g}")]
         rows += [] if self.bound is None else [("No recovery of this code is below", f"{self.bound:.6g}")]
         rows += [*_floor_rows(info, self.quantity), ("Converged", "yes" if self.converged else "**no**")]
         return self.design._markdown("Result", *rows)

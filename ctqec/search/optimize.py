@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #f667cb2a
+# %% ../../nbs/api/search/optimize.ipynb #3be36f57
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from math import prod
@@ -18,6 +18,7 @@ from ..model.noise import Noise
 from ..model.results import Result
 from .costs.horizon import Mean
 from .costs.rounds import OneRound
+from .costs.weighted import Weighted
 from .engine import Plan, Search, run
 from .problem import Candidate, Cost, Problem, Recovery
 from .provenance import recorded
@@ -41,9 +42,11 @@ from .tasks import checked_executor, searching
 from .verdict import rivals, verdict, warn_of
 from ..simulate.progress import in_series, uninterrupted
 
-# %% ../../nbs/api/search/optimize.ipynb #a23f938a
+# %% ../../nbs/api/search/optimize.ipynb #eec3b7ec
 def cost_for(request: Request, k: int, seed: int) -> Cost:
     """What is to be minimised."""
+    if request.cases:
+        return Weighted([cost_for(case, k, seed) for case in request.cases], request.weights)
     source = request.kind.of(request.noise, request.kappa, request.horizon, seed)
     if request.horizon is not None:
         return Mean(source, request.kappa or 0, request.horizon, request.efficiency, k)
@@ -57,12 +60,18 @@ def recovery_for(request: Request, cost: Cost) -> tuple[Recovery, Plan]:
         return Patches(request.patches or [tuple(range(len(dims)))], dims), constrained
     return (Decoders(), certified) if cost.traits.linear else (FreeKraus(), unconstrained)
 
-# %% ../../nbs/api/search/optimize.ipynb #bce87e8a
+# %% ../../nbs/api/search/optimize.ipynb #d8b845ca
 def info_of(request: Request, method: str, seed: int | None) -> dict[str, Any]:
     """What a design is to remember of its search."""
     physics = {name: getattr(request, name) for name in ("kappa", "horizon", "patches")}
     efficiency = request.efficiency if request.efficiency < 1 else None
-    return {"noise": repr(request.noise), "method": method, "seed": seed, **physics, "efficiency": efficiency}
+    info = {"noise": repr(request.noise), "method": method, "seed": seed, **physics, "efficiency": efficiency}
+    if cases := request.cases:
+        count = request.weights.shape[1]
+        info["noise"] = ", ".join(dict.fromkeys(repr(case.noise) for case in cases))
+        info["kappa"] = [case.kappa for case in cases[:count]] if count > 1 else request.kappa
+        info["weights"] = request.weights.tolist()
+    return info
 
 
 def _searched(request: Request, space: CodeSpace, info: dict[str, Any], **options: Any) -> Result:
@@ -86,13 +95,15 @@ def _options(restarts: Any, steps: Any, seed: Any, executor: Any) -> dict[str, A
         "executor": checked_executor(executor),
     }
 
-# %% ../../nbs/api/search/optimize.ipynb #1a739538
+# %% ../../nbs/api/search/optimize.ipynb #f389e6e6
 MAX_PAPER = 64  # the dimension; the network's last layer grows as its cube
 
 
 def _trained(
     request: Request, space: CodeSpace, info: dict[str, Any], progress: bool, **options: Any
 ) -> Result:
+    if request.cases:
+        raise ValueError("method='paper' takes one noise and one kappa: use method='direct' for several")
     if not request.kind.trainable:
         raise ValueError(
             f"a search under a {type(request.noise).__name__} cannot take method='paper'{advice(request.noise)}"
@@ -124,12 +135,13 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #52866d99
+# %% ../../nbs/api/search/optimize.ipynb #125c5180
 @recorded
 def optimize(
-    noise: Noise | QuantumBath,
+    noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
     *,
-    kappa: float | None = None,
+    kappa: float | Sequence[float] | None = None,
+    weights: Any = None,
     logical_dim: int = 2,
     method: str = "direct",
     subspace: Any = None,
@@ -147,8 +159,9 @@ def optimize(
     """Find a code and a recovery for `noise`. An interrupt returns the best design so far, with a warning.
 
     Args:
-        noise: A `Lindblad`, a `RandomHamiltonian`, a `QuantumBath` or a `Channel`.
-        kappa: The rate of the recovery, in the units of the noise. A `Channel` has no use for it.
+        noise: A `Lindblad`, a `RandomHamiltonian`, a `QuantumBath` or a `Channel`; or a list, for one design for all.
+        kappa: The rate of the recovery, in the units of the noise, or a list of rates. A `Channel` has no use for it.
+        weights: How much each noise counts at each rate, of shape (noises, kappas); by default all alike.
         logical_dim: The dimension k of the system to protect.
         method: "direct" descends on the exact cost. "paper" trains the published network.
         subspace: A (d, m) isometry, or a list of kets, whose span must hold the code.
@@ -167,12 +180,12 @@ def optimize(
     Returns:
         The design, and its `cost`: the logical rate under a `Lindblad`, the entanglement infidelity under a
         `Channel`, or the infidelity averaged over [0, horizon]. Without a horizon or patches, no recovery *of the
-        code that was found* costs less than the result's `bound`.
+        code that was found* costs less than the result's `bound`. With lists, `cost` is the weighted mean of `costs`.
     """
     if method not in ("direct", "paper"):
         raise ValueError(f"method must be 'direct' or 'paper', got {method!r}")
     request = checked_request(
-        noise, kappa, horizon, patches, efficiency, start, subspace, operator_of(energy)
+        noise, kappa, horizon, patches, efficiency, start, subspace, operator_of(energy), weights=weights
     )
     space = checked_space(request.noise.dims, logical_dim, subspace, energy)
     if start is not None:
@@ -184,13 +197,14 @@ def optimize(
             return warn_of(_trained(request, space, info, progress, start=start, **options))
         return warn_of(_searched(request, space, info, start=start, **options))
 
-# %% ../../nbs/api/search/optimize.ipynb #108a1447
+# %% ../../nbs/api/search/optimize.ipynb #44cacf92
 @recorded
 def optimize_recovery(
     code: Any,
-    noise: Noise | QuantumBath,
+    noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
     *,
-    kappa: float | None = None,
+    kappa: float | Sequence[float] | None = None,
+    weights: Any = None,
     horizon: float | None = None,
     patches: Sequence[Sequence[int]] | None = None,
     efficiency: float = 1.0,
@@ -204,8 +218,9 @@ def optimize_recovery(
 
     Args:
         code: A `Design`, whose gauge is respected; or a (d, k) isometry or list of kets, all of which is protected.
-        noise: Any noise that `optimize` takes.
-        kappa: The rate of the recovery, in the units of the noise. A `Channel` has no use for it.
+        noise: Any noise that `optimize` takes, or a list.
+        kappa: The rate of the recovery, in the units of the noise, or a list of rates. A `Channel` has no use for it.
+        weights: How much each noise counts at each rate, as in `optimize`.
         horizon: The time over which the state is to be kept, as in `optimize`.
         patches: The groups of sites that one Kraus operator may touch.
         efficiency: That of the detectors, in (0, 1].
@@ -219,7 +234,7 @@ def optimize_recovery(
         The code with its new recovery, and the same `cost` as `optimize` gives. That is never above the cost of
         a given design that meets the constraints. The `bound` says nothing about other codes.
     """
-    request = checked_request(noise, kappa, horizon, patches, efficiency, code)
+    request = checked_request(noise, kappa, horizon, patches, efficiency, code, weights=weights)
     start, dims = code if isinstance(code, Design) else None, request.noise.dims
     if start:
         common_dims(start.dims, dims, "code and noise")

@@ -44,13 +44,14 @@ class Candidate(NamedTuple):
         reached = np.minimum(self.history, earlier.cost)
         return self._replace(history=np.r_[earlier.history, reached[:-1], self.cost])
 
-# %% ../../nbs/api/search/problem.ipynb #650efa33
+# %% ../../nbs/api/search/problem.ipynb #f6d92146
 class Measured(NamedTuple):
     """The cost of a design, its standard error, and what its reader must be warned of."""
 
     cost: float
     stderr: float = 0.0
     caveats: Sequence[str | None] = ()
+    costs: list[list[float]] | None = None  # for each noise at each κ, if there are several
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ def _status(method: str, converged: bool | None, proven: bool) -> str | None:
         else "the search stopped before it converged. Pass its design as start=, or raise steps."
     )
 
-# %% ../../nbs/api/search/verdict.ipynb #9afbfe96
+# %% ../../nbs/api/search/verdict.ipynb #6a26de48
 def verdict(
     problem: Problem,
     designs: Iterable[Design],
@@ -93,6 +93,7 @@ def verdict(
         "interrupted": converged is None or None,
         "warnings": list(filter(None, [_status(info["method"], converged, proven), *found.caveats])) or None,
         "cost": found.cost,
+        "costs": found.costs,
         "version": VERSION,
     }
     design = design._with_info({name: value for name, value in info.items() if value is not None})

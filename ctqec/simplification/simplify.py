@@ -4,7 +4,8 @@
 __all__ = ['EFFORT', 'SLIDING_CHANGE', 'CUTS', 'GLANCE', 'HOPELESS', 'FINISH', 'SAME_COST', 'UNOCCUPIED', 'Simplifier',
            'simplify']
 
-# %% ../../nbs/api/simplification/simplify.ipynb #b97746fa
+# %% ../../nbs/api/simplification/simplify.ipynb #daa3488f
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -30,6 +31,7 @@ from ctqec.search.requests import (
     energy_info,
     operator_of,
     remembered_energy,
+    several,
 )
 from ..search.starts.rounds import change, slower
 from ..search.tasks import searching
@@ -191,13 +193,14 @@ def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float
         limit = mean
     return np.diag(levels), limit
 
-# %% ../../nbs/api/simplification/simplify.ipynb #ed082fb1
+# %% ../../nbs/api/simplification/simplify.ipynb #c38ec4ec
 @recorded
 def simplify(
     design: Design,
-    noise: Lindblad | Channel,
+    noise: Lindblad | Channel | Sequence[Lindblad | Channel],
     *,
-    kappa: float | None = None,
+    kappa: float | Sequence[float] | None = None,
+    weights: Any = None,
     subspace: Any = None,
     energy: tuple[Any, float] | None = None,
     tolerance: float = 1e-4,
@@ -210,8 +213,9 @@ def simplify(
 
     Args:
         design: Any design. If it has a gauge, the result keeps one state of it.
-        noise: A `Lindblad` or a `Channel`.
-        kappa: The rate of the recovery, in the units of the noise. A `Channel` has no use for it.
+        noise: A `Lindblad` or a `Channel`, or a list of either.
+        kappa: The rate of the recovery, in the units of the noise, or a list of rates. A `Channel` has no use for it.
+        weights: How much each noise counts at each rate, as in `optimize`. It is their mean that is kept.
         subspace: As in `optimize`. By default, the basis states that `design` uses.
         energy: As in `optimize`. By default, the limit under which `design` was found.
         tolerance: The result costs at most 1 + `tolerance` times what `design` does.
@@ -225,8 +229,11 @@ def simplify(
     """
     tolerance, seed = real_number(tolerance, "tolerance"), whole_number(seed, "seed", low=0)
     instance(design, "design", Design)
-    instance(noise, "noise", Lindblad, Channel)
-    request = checked_request(noise, kappa, None, None, 1, design, subspace, operator_of(energy))
+    for each in (noises := several(noise, "noise")):
+        instance(each, "noise", Lindblad, Channel)
+    request = checked_request(
+        noises, kappa, None, None, 1, design, subspace, operator_of(energy), weights=weights
+    )
     dims, used = request.noise.dims, np.abs(design.code).max(axis=1) > UNOCCUPIED
     check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, None))
     subspace = np.eye(len(used))[:, used] if subspace is None and not used.all() else subspace

@@ -5,7 +5,8 @@ __all__ = ['STRONGEST', 'LARGEST_DENSE', 'LARGEST_SPARSE', 'FEW_ENTRIES', 'FILL'
            'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'FAST_TURN', 'Round', 'solve_blocks', 'lindblad_round', 'checked_rate',
            'one_round']
 
-# %% ../../nbs/api/simulate/rounds.ipynb #56e483af
+# %% ../../nbs/api/simulate/rounds.ipynb #1e05c441
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -31,7 +32,7 @@ FEW_ENTRIES, FILL, MOST_ENTRIES = 2**20, 32, 7e7
 # Of GMRES; the last bounds its memory.
 RESTARTS, SHORTEST_CYCLE, LONGEST_CYCLE, CYCLE_ENTRIES = 50, 8, 100, 2**26
 
-# %% ../../nbs/api/simulate/rounds.ipynb #8441c869
+# %% ../../nbs/api/simulate/rounds.ipynb #93b7f58b
 @dataclass(frozen=True)
 class Round:
     """One round of noise N: `change` applies N − 1 to a stack of matrices, and `adjoint` its adjoint."""
@@ -39,6 +40,7 @@ class Round:
     change: Map
     adjoint: Map
     advice: str = ""  # what to do if the round is too large a step because of a Hamiltonian
+    matrix: Sparse | None = None  # of N − 1, if it has been formed
 
     @staticmethod
     def of_matrix(change: Sparse) -> "Round":
@@ -48,7 +50,20 @@ class Round:
         pair = [change, change.conj().T.tocsr()]
         full = change.nnz * 6 > change.shape[0] ** 2
         forward, back = (partial(multiply, matrix.toarray() if full else matrix) for matrix in pair)
-        return Round(forward, back)
+        return Round(forward, back, matrix=change)
+
+    @staticmethod
+    def mixture(parts: Sequence[tuple[float, "Round"]]) -> "Round":
+        """The mean of rounds, each with its share. Matrices are added once, so that many cost no more than one."""
+        if formed := [share * part.matrix for share, part in parts if part.matrix is not None]:
+            summed = Round.of_matrix(sum(formed[1:], formed[0]))
+            if len(formed) == len(parts):
+                return summed
+            parts = [(1, summed), *(pair for pair in parts if pair[1].matrix is None)]
+        return Round(
+            lambda states: np.asarray(sum(share * part.change(states) for share, part in parts)),
+            lambda states: np.asarray(sum(share * part.adjoint(states) for share, part in parts)),
+        )
 
 # %% ../../nbs/api/simulate/rounds.ipynb #3058e6fd
 def solve_blocks(matrix: Sparse, labels: Array, kappa: float) -> Sparse:

@@ -125,6 +125,22 @@ def test_options_combine_as_the_manual_says(name, space, recovery):
         assert np.array_equal(design.code, code)
 
 
+@pytest.mark.parametrize(("space", "recovery"), [("limited", "both"), ("fixed", "horizon")])
+def test_a_list_may_mix_every_noise_that_acts_over_time(space, recovery):
+    names = ["Lindblad", "RandomHamiltonian", "QuantumBath"]
+    noises, weights = [NOISES[name][0] for name in names], [1, 2, 3]
+    options = {"kappa": KAPPA, "horizon": HORIZON, "weights": weights, "steps": 4, "restarts": 1}
+    options |= SPACES[space] | RECOVERIES[recovery]
+    assert all(manual_allows(name, options) for name in names)
+    if space == "fixed":
+        result = ctqec.optimize_recovery(np.eye(6)[:, [0, 5]], noises, **options)
+    else:
+        result = ctqec.optimize(noises, **options)
+    expected = [mean_by_qutip(result.design, name, options.get("efficiency", 1)) for name in names]
+    assert result.costs[:, 0] == pytest.approx(expected, rel=1e-5)
+    assert result.cost == pytest.approx(np.average(expected, weights=weights), rel=1e-5)
+
+
 def test_patches_under_a_channel_undo_what_strikes_one_patch():
     """Flips strike the first two of three qubits, each alone. A patch on those two corrects as all sites would."""
     flips = [0.8**0.5 * np.eye(8), 0.2**0.5 * embed(X, 0, (2,) * 3)]
