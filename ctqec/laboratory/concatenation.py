@@ -4,12 +4,11 @@
 __all__ = ['ROUNDS', 'SETTLED', 'ERASED', 'TRANSIENT', 'SECULAR', 'FAITHFUL', 'UNRESOLVED', 'lindblad_form', 'on_blocks',
            'logical_noise', 'whole_system', 'chain_decoded']
 
-# %% ../../nbs/api/laboratory/concatenation.ipynb #e2217cad
+# %% ../../nbs/api/laboratory/concatenation.ipynb #b63a6fc5
 from functools import reduce
 from itertools import product
 
 import numpy as np
-from ..simulate.modes import Modes, NoModesError, logical_modes
 from scipy.linalg import expm
 
 from ..model.channels import apply_kraus
@@ -23,9 +22,10 @@ from ctqec.model.checks import (
     warn,
     whole_number,
 )
-from ..model.designs import Design, decoded_probes, probes
+from ..model.designs import Design, check_undriven, decoded_probes, probes
 from ..model.noise import Lindblad
 from ..model.operators import Array, dagger, embed, from_real, hermitian_basis, to_real
+from ..simulate.modes import Modes, NoModesError, logical_modes
 from ..simulate.progress import progress_bar, share
 from ..simulate.rates import AGREEMENT, SMALL_ROUND, why_not_repeated
 from ..simulate.recovery import idle_generator
@@ -153,8 +153,10 @@ def _effective(design: Design, noise: Lindblad, kappa: float) -> tuple[Lindblad,
         reason = reason or f"at this kappa, rounding hides rates below {modes.error:.1g}. Lower kappa"
     return effective, reason
 
-# %% ../../nbs/api/laboratory/concatenation.ipynb #1fdf5346
-def logical_noise(design: Design, noise: Lindblad, *, kappa: float, blocks: int = 1) -> Lindblad:
+# %% ../../nbs/api/laboratory/concatenation.ipynb #7dad038f
+def logical_noise(
+    design: Design, noise: Lindblad, *, kappa: float | None = None, blocks: int = 1
+) -> Lindblad:
     """The effective noise on the logical system of a design that is recovered at the rate κ.
 
     Its decay rates and frequencies are those of the logical state under the whole master equation, at long times.
@@ -173,10 +175,12 @@ def logical_noise(design: Design, noise: Lindblad, *, kappa: float, blocks: int 
     Raises:
         ValueError: If the recovery does not bring the state back to the code, or one round erases it.
     """
-    instance(design, "design", Design)
+    check_undriven(
+        design, "design", "a block of an outer code needs a recovery that decodes it. Use lifetimes"
+    )
     instance(noise, "noise", Lindblad)
     common_dims(design.dims, noise.dims, "design and noise")
-    kappa, k = real_number(kappa, "kappa", strict=True), design.logical_dim
+    kappa, k = real_number(design._rate(kappa), "kappa", strict=True), design.logical_dim
     blocks = whole_number(blocks, "blocks", high=10)
     check_dimension(k**blocks, f"the noise on {blocks} blocks")
     check_memory(128 * design.code.size**2, "this logical and physical dimension")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['LARGEST_STEP', 'ingredients', 'pauli_terms', 'Protocol', 'protocol']
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #4a12fcbf
+# %% ../../nbs/api/laboratory/protocol.ipynb #aa41f5e3
 from collections.abc import Iterable
 from math import prod
 from typing import Any
@@ -33,7 +33,7 @@ from ctqec.model.checks import (
     time_grid,
     whole_number,
 )
-from ..model.designs import Design
+from ..model.designs import Design, check_undriven
 from ..model.noise import Lindblad, RandomHamiltonian, counted
 from ..model.operators import I2, Array, X, Y, Z, dagger
 from ..show.text import Table, table
@@ -133,7 +133,7 @@ def _run(
     records = list(follow(apparatus, times, strikes, longest))
     return Trajectories(recipe.design, times, records, apparatus.log)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #ae70152b
+# %% ../../nbs/api/laboratory/protocol.ipynb #ea30a28d
 class Protocol(Immutable):
     """A design's recovery as continuous measurement and feedback. `protocol` makes one.
 
@@ -152,9 +152,9 @@ class Protocol(Immutable):
     feedback: Array
     hamiltonian: Array
 
-    def __init__(self, design: Design, *, kappa: float) -> None:
-        instance(design, "design", Design)
-        kappa = real_number(kappa, "kappa", strict=True)
+    def __init__(self, design: Design, *, kappa: float | None = None) -> None:
+        check_undriven(design, "design", "a protocol measures and feeds back, and a drive needs neither")
+        kappa = real_number(design._rate(kappa), "kappa", strict=True)
         check_memory(48 * len(design._stored) * len(design.code) ** 2, "the operators of this protocol")
         observables, feedback, hamiltonian = ingredients(design.kraus, kappa)
         self._set(
@@ -227,8 +227,8 @@ class Protocol(Immutable):
         with progress_bar("simulate", progress):
             return _run(self, noise, grid, runs, eta, strikes, step, seed)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #33a96c64
-def protocol(design: Design, *, kappa: float) -> Protocol:
+# %% ../../nbs/api/laboratory/protocol.ipynb #b90c1cd3
+def protocol(design: Design, *, kappa: float | None = None) -> Protocol:
     """The measurements and the feedback that give κ (R − 1) on average.
 
     With R_j = M_j − iF_j, the observables are M_j, the feedback operators are F_j, and the constant Hamiltonian

@@ -21,9 +21,9 @@ import numpy as np
 from .checks import MAX_BYTES
 from .operators import Array
 
-# %% ../../nbs/api/model/files.ipynb #ece618ea
+# %% ../../nbs/api/model/files.ipynb #40864b2a
 VERSION = "0.1.0"  # of the package; every file records it
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that can be read
 PathLike = str | os.PathLike[str]
 
 # %% ../../nbs/api/model/files.ipynb #d2c37102
@@ -60,11 +60,11 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../../nbs/api/model/files.ipynb #84c37d88
+# %% ../../nbs/api/model/files.ipynb #35f4cd12
 def write_archive(path: PathLike, arrays: dict[str, Any]) -> None:
-    """Save `arrays` as a design file of the current format, at exactly `path`."""
+    """Save `arrays` as a design file at exactly `path`, in format 1 unless they name another."""
     with atomic_write(path) as file:
-        np.savez_compressed(file, format_version=FORMAT_VERSION, **arrays)
+        np.savez_compressed(file, **({"format_version": 1} | arrays))
 
 # %% ../../nbs/api/model/files.ipynb #3114ed72
 class _Refused(Exception):

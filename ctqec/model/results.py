@@ -126,7 +126,7 @@ def _floor_rows(info: dict[str, Any], quantity: str) -> list[tuple[str, str]]:
         harm += f", so however weak the noise, the logical rate stays near {floor:.2g} κ or above"
     return [("With no noise, one recovery adds", harm)]
 
-# %% ../../nbs/api/model/results.ipynb #b9ae847c
+# %% ../../nbs/api/model/results.ipynb #b8f4e55c
 class Result(Immutable):
     """What a search found.
 
@@ -178,6 +178,11 @@ class Result(Immutable):
         """The cost under each noise at each κ, of shape (noises, kappas); `cost` is their weighted mean."""
         info = self.design.info
         return np.array(info["costs"] if "costs" in info and info.get("cost") == self.cost else [[self.cost]])
+
+    @property
+    def amplitudes(self) -> Array | None:
+        """The a_j, then the r_j, of the `Controls` that make the design's drive; None if it has no drive."""
+        return None if self.design.drive is None else self.design._amplitudes
 
     def __repr__(self) -> str:
         bound = "" if self.bound is None else f" (no recovery of this code is below {self.bound:.6g})"

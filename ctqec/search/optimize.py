@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #3be36f57
+# %% ../../nbs/api/search/optimize.ipynb #a81dedf1
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from math import prod
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..model.baths import QuantumBath
 from ..model.checks import advice, common_dims, warn, whole_number
-from ..model.designs import Design
+from ..model.designs import Design, check_undriven
 from ..model.noise import Noise
 from ..model.results import Result
 from .costs.horizon import Mean
@@ -197,7 +197,7 @@ def optimize(
             return warn_of(_trained(request, space, info, progress, start=start, **options))
         return warn_of(_searched(request, space, info, start=start, **options))
 
-# %% ../../nbs/api/search/optimize.ipynb #44cacf92
+# %% ../../nbs/api/search/optimize.ipynb #c2058deb
 @recorded
 def optimize_recovery(
     code: Any,
@@ -237,6 +237,7 @@ def optimize_recovery(
     request = checked_request(noise, kappa, horizon, patches, efficiency, code, weights=weights)
     start, dims = code if isinstance(code, Design) else None, request.noise.dims
     if start:
+        check_undriven(start, "code", "a recovery of rate kappa would drop its drive. Pass its .code")
         common_dims(start.dims, dims, "code and noise")
     words = start.code if start else checked_states(code, "code", dims)
     check_choi(*words.shape)

@@ -4,7 +4,7 @@
 __all__ = ['SOURCES', 'MAX_CHOI', 'KEPT_ENTRIES', 'Request', 'several', 'checked_request', 'check_choi', 'checked_states',
            'operator_of', 'checked_space', 'check_given', 'energy_info', 'remembered_energy']
 
-# %% ../../nbs/api/search/requests.ipynb #94c2356a
+# %% ../../nbs/api/search/requests.ipynb #1be9dcd2
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import prod
@@ -27,7 +27,7 @@ from ctqec.model.checks import (
     square,
     whole_number,
 )
-from ..model.designs import Design
+from ..model.designs import Design, check_undriven
 from ..model.noise import Channel, Lindblad, RandomHamiltonian, with_stated_dims
 from ..model.operators import Array
 from .costs.baths import Bathed
@@ -166,7 +166,7 @@ def operator_of(energy: Any) -> Any:
         raise TypeError(f"energy must be a pair (operator, limit), got {got}")
     return energy and energy[0]
 
-# %% ../../nbs/api/search/requests.ipynb #1053c1cb
+# %% ../../nbs/api/search/requests.ipynb #60ccadfc
 def checked_space(dims: tuple[int, ...], logical_dim: Any, subspace: Any, energy: Any) -> CodeSpace:
     """The space that these arguments ask for, if it holds any code."""
     k, within = whole_number(logical_dim, "logical_dim", low=2), subspace is not None
@@ -191,7 +191,7 @@ def checked_space(dims: tuple[int, ...], logical_dim: Any, subspace: Any, energy
 
 def check_given(design: Design, name: str, dims: tuple[int, ...], space: CodeSpace) -> None:
     """Refuse a design whose code is not one of `space`."""
-    instance(design, name, Design)
+    check_undriven(design, name, "this search is for a recovery of rate kappa, and would drop its drive")
     common_dims(design.dims, dims, f"{name} and noise")
     if design.logical_dim != space.k:
         raise ValueError(f"{name} has logical dimension {design.logical_dim}, but logical_dim is {space.k}")

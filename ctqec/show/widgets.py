@@ -235,7 +235,7 @@ def panel(
     box.draw, box.retrain = finished, train if retrain else None
     return box
 
-# %% ../../nbs/api/show/widgets.ipynb #82833512
+# %% ../../nbs/api/show/widgets.ipynb #c309708c
 @dataclass(frozen=True)
 class Entry:
     """A design under its noise, and how to draw it.
@@ -255,13 +255,19 @@ class Entry:
     variant: int = 0
 
     def line(
-        self, times: ArrayLike, *, kappa: float, gamma: float, trajectories: int, **controls: Any
+        self,
+        times: ArrayLike,
+        *,
+        kappa: float | None = None,
+        gamma: float,
+        trajectories: int,
+        **controls: Any,
     ) -> Line:
         """Simulate the entry.
 
         Args:
             times: The times of the curves.
-            kappa: The rate of the recovery.
+            kappa: The rate of the recovery, for each design that has no drive.
             gamma: The rate of the noise.
             trajectories: How many random fields to average, if the noise has any.
             **controls: The noise's further arguments.
@@ -271,8 +277,8 @@ class Entry:
         """
         noise = self.noise(gamma, **controls)
         designs = [self.designs] if isinstance(self.designs, Design) else self.designs
-        options = {"kappa": kappa, "progress": False, **sampling(noise, trajectories)}
-        curves = [evolve(design, noise, times, **options) for design in designs]
+        options = {"progress": False, **sampling(noise, trajectories)}
+        curves = [evolve(d, noise, times, kappa=None if d.drive else kappa, **options) for d in designs]
         return Line(self.label, curves, self.role, self.variant)
 
 # %% ../../nbs/api/show/widgets.ipynb #f33a7444
@@ -285,11 +291,11 @@ def _limits(lines: Sequence[Line]) -> tuple[float, float]:
     best = min((peak for peak in peaks if peak > _LOSSLESS), default=1.0)
     return 10.0 ** math.floor(math.log10(best) - _ROOM), 1.5
 
-# %% ../../nbs/api/show/widgets.ipynb #62d6ba09
+# %% ../../nbs/api/show/widgets.ipynb #7b14cceb
 def comparison(
     entries: Sequence[Entry],
     *,
-    kappa: float,
+    kappa: float | None,
     gamma: float = 1.0,
     times: ArrayLike | None = None,
     trajectories: int = 40,
@@ -302,7 +308,7 @@ def comparison(
 
     Args:
         entries: The designs, each with its noise.
-        kappa: Where the κ slider starts.
+        kappa: Where the κ slider starts; None for no such slider, if every design is driven.
         gamma: Where the γ slider starts.
         times: The time axis. By default 51 times from 0 to `1 / gamma`.
         trajectories: How many random fields each curve averages, if its noise has any.
@@ -314,9 +320,12 @@ def comparison(
     Returns:
         A widget, as from `panel`.
     """
-    shown, rates, per = list(entries), rate_sliders(kappa, gamma), f" per {unit}" if unit else ""
+    shown, per = list(entries), f" per {unit}" if unit else ""
+    rates = rate_sliders(1 if kappa is None else kappa, gamma)
     grid = np.linspace(0, 1 / gamma, 51) if times is None else time_grid(times)
     rates["kappa"].description += per
+    if kappa is None:
+        del rates["kappa"]
 
     @lru_cache(maxsize=64)  # neither the decoded switch nor a step back needs a new simulation
     def simulate(**values: Any) -> tuple[list[Line], list[str]]:
@@ -328,7 +337,7 @@ def comparison(
         for note in notes:
             warnings.warn(note, stacklevel=2)
         settings.setdefault("ylim", _limits(lines))
-        title = f"κ = {values['kappa']:.4g}{per}, γ = {values['gamma']:.4g}"
+        title = (f"κ = {values['kappa']:.4g}{per}, " if kappa else "") + f"γ = {values['gamma']:.4g}"
         draw_curves(ax, lines, decoded=decoded, **{"title": title, **settings})
         return fig
 
@@ -339,12 +348,12 @@ def comparison(
     switch = choice("Infidelity", {"as it stands": False, "decoded": True})
     return panel(draw, {**rates, **(controls or {}), "decoded": switch}, retrain=train if retrain else None)
 
-# %% ../../nbs/api/show/widgets.ipynb #68c0f5c6
+# %% ../../nbs/api/show/widgets.ipynb #c1921141
 def explore(
     designs: Mapping[str, Design],
     noise: Callable[[float], Lindblad | RandomHamiltonian | QuantumBath],
     *,
-    kappa: float,
+    kappa: float | None = None,
     gamma: float = 1.0,
     times: ArrayLike | None = None,
     trajectories: int = 40,
@@ -358,7 +367,8 @@ def explore(
     Args:
         designs: `{label: Design}`, all in the space of the noise. Labels are shown literally.
         noise: A function from γ to a `Lindblad`, a `RandomHamiltonian` or a `QuantumBath`.
-        kappa: The recovery rate at which the κ slider starts; positive.
+        kappa: The recovery rate at which the κ slider starts; positive. It does not move a driven design, and
+            if all are driven it may be left out, with its slider.
         gamma: Where the γ slider starts; positive. It reaches a decade either way.
         times: The time axis, which stays fixed. By default 51 times from 0 to `1 / gamma`.
         trajectories: How many samples of a `RandomHamiltonian` each redraw averages.
@@ -376,6 +386,10 @@ def explore(
         raise ValueError("designs must hold at least one Design; got an empty dict")
     for label, design in designs.items():
         instance(design, f"designs[{label!r}]", Design)
+        if kappa is None and design.drive is None:
+            raise TypeError(
+                f"kappa, the rate of the recovery, is required, as designs[{label!r}] has no drive"
+            )
     if not callable(noise):
         raise TypeError(f"noise must be a function from γ to a noise; got {type(noise).__name__}")
     entries = [

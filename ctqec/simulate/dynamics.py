@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'UNSEEN', 'sampling', 'evolve', 'mean_with_error', 'mean_infidelity']
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #b819e1d3
+# %% ../../nbs/api/simulate/dynamics.ipynb #72f79744
 from math import ceil
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..model.noise import Lindblad, RandomHamiltonian
 from ..model.operators import Array
 from ..model.results import Curve
 from .baths import BathRecovery
+from .drives import with_drive
 from .ensembles import integrated_infidelities, sampled_infidelities, single_amplitude
 from .markovian import infidelities
 from .progress import progress_bar
@@ -79,12 +80,12 @@ def _doubt(mean: Array, times: Array, noise: Any, recovery: Recovery, averaged: 
 def _does_nothing(design: Design) -> bool:
     return len(design._stored) == 1 and np.array_equal(design.kraus[0], np.eye(len(design.code)))
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #cdd6c66b
+# %% ../../nbs/api/simulate/dynamics.ipynb #62d1c6f4
 def _solved(
     design: Design,
     noise: Any,
     times: Array,
-    kappa: float,
+    kappa: float | None,
     efficiency: float,
     trajectories: int | None,
     seed: int,
@@ -96,7 +97,10 @@ def _solved(
     common_dims(design.dims, noise.dims, "design and noise")
     seed = whole_number(seed, "seed", low=0)
     count = None if trajectories is None else whole_number(trajectories, "trajectories")
-    rate, eta = real_number(kappa, "kappa"), real_number(efficiency, "efficiency", strict=True, high=1)
+    rate, eta = design._rate(kappa), real_number(efficiency, "efficiency", strict=True, high=1)
+    if eta < 1 and design.drive is not None:
+        warn("efficiency is ignored, as a driven design has no detector")
+    noise = with_drive(design, noise)
     if not isinstance(noise, RandomHamiltonian) and _does_nothing(design):
         rate = 0
     recovery, errors = Recovery(design, rate, eta), np.zeros((len(times), 2))
@@ -122,13 +126,13 @@ def _solved(
         warn(doubt)
     return np.clip(mean, 0, 1), errors
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #3540afc9
+# %% ../../nbs/api/simulate/dynamics.ipynb #97709a08
 def evolve(
     design: Design,
     noise: Lindblad | RandomHamiltonian | QuantumBath,
     times: Any,
     *,
-    kappa: float,
+    kappa: float | None = None,
     trajectories: int | None = None,
     seed: int = 0,
     efficiency: float = 1.0,
@@ -139,11 +143,11 @@ def evolve(
     Work of more than about half an hour is refused, with the remedy. A warning says if a value is near its own error.
 
     Args:
-        design: The code and its recovery R.
+        design: The code and its recovery R, or its drive, which is added to the noise.
         noise: A `Lindblad`, `RandomHamiltonian` or `QuantumBath` on the design's sites. The recovery never touches
             a bath, which is traced out only to take the fidelity.
         times: When to measure. They must not decrease, and need not start at 0 or be evenly spaced.
-        kappa: The rate of the recovery; 0 for none.
+        kappa: The rate of the recovery; 0 for none. Only a driven design can do without.
         trajectories: How many fields of a `RandomHamiltonian` to average over; by default 1000, or every record of
             a `SampledField`. A single constant random number is averaged by quadrature instead.
         seed: Chooses those fields.
@@ -159,13 +163,13 @@ def evolve(
     _warn_of_unused(noise, trajectories, seed)
     return Curve(grid, *mean.T, *errors.T)
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #9ed363b7
+# %% ../../nbs/api/simulate/dynamics.ipynb #d6203324
 def mean_with_error(
     design: Design,
     noise: Lindblad | RandomHamiltonian | QuantumBath,
     horizon: float,
     *,
-    kappa: float,
+    kappa: float | None = None,
     efficiency: float = 1.0,
     seed: int = 0,
     trajectories: int | None = None,
@@ -177,13 +181,13 @@ def mean_with_error(
         mean, errors = _solved(design, noise, span, kappa, efficiency, trajectories, seed, averaged=True)
     return float(mean[0, 0]), float(errors[0, 0])
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #5c65f960
+# %% ../../nbs/api/simulate/dynamics.ipynb #5b9e917a
 def mean_infidelity(
     design: Design,
     noise: Lindblad | RandomHamiltonian | QuantumBath,
     horizon: float,
     *,
-    kappa: float,
+    kappa: float | None = None,
     trajectories: int | None = None,
     seed: int = 0,
     efficiency: float = 1.0,
@@ -197,7 +201,7 @@ def mean_infidelity(
         design: The code and its recovery.
         noise: A `Lindblad`, `RandomHamiltonian` or `QuantumBath` on the design's sites.
         horizon: The mean is over the times from 0 to this one.
-        kappa: The rate of the recovery; 0 for none.
+        kappa: The rate of the recovery; 0 for none. Only a driven design can do without.
         trajectories: How many random fields to average over, as in `evolve`.
         seed: Chooses those fields.
         efficiency: The detector's η, in (0, 1].

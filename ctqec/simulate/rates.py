@@ -4,12 +4,12 @@
 __all__ = ['SMALL_ROUND', 'LIFETIME', 'AGREEMENT', 'ROUNDING', 'DEPTH', 'STEADY', 'logical_round', 'channel_infidelity',
            'why_not_repeated', 'checked_round', 'logical_rate']
 
-# %% ../../nbs/api/simulate/rates.ipynb #ef2035c7
+# %% ../../nbs/api/simulate/rates.ipynb #51db9e15
 import numpy as np
 
 from ..model.channels import apply_kraus
 from ..model.checks import check_memory, common_dims, instance, real_number, warn
-from ..model.designs import Design, decoded_probes, probes
+from ..model.designs import Design, check_undriven, decoded_probes, probes
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, dagger, from_real, to_real
 from .exponentials import changes
@@ -27,7 +27,7 @@ def logical_round(design: Design, noise: Round) -> tuple[float, Array]:
     infidelity = idle_infidelity(design) - np.trace(change) / len(start)
     return max(float(infidelity), 0.0), seen @ to_real(start).T + change
 
-# %% ../../nbs/api/simulate/rates.ipynb #d2b39ac8
+# %% ../../nbs/api/simulate/rates.ipynb #d5363270
 def channel_infidelity(design: Design, channel: Channel) -> float:
     """How much of the logical state one round of discrete noise and one strong recovery lose.
 
@@ -38,7 +38,9 @@ def channel_infidelity(design: Design, channel: Channel) -> float:
     Returns:
         1 − the entanglement fidelity.
     """
-    instance(design, "design", Design)
+    check_undriven(
+        design, "design", "a drive acts over time, and a Channel is one discrete round. Use evolve"
+    )
     instance(channel, "channel", Channel)
     common_dims(design.dims, channel.dims, "design and channel")
     return logical_round(design, one_round(channel, None))[0]
@@ -134,8 +136,8 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
         return infidelity, f"the logical rate is only the early slope here: {pile}."
     return infidelity, None
 
-# %% ../../nbs/api/simulate/rates.ipynb #f620f287
-def logical_rate(design: Design, noise: Lindblad, *, kappa: float) -> float:
+# %% ../../nbs/api/simulate/rates.ipynb #9087483b
+def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None) -> float:
     """κ (1 − F_e(R ∘ N)), where N = κ (κ − L)⁻¹ is the noise between two recoveries.
 
     This is the slope of the decoded infidelity if a round adds little infidelity, adds it incoherently, and is like
@@ -150,10 +152,12 @@ def logical_rate(design: Design, noise: Lindblad, *, kappa: float) -> float:
     Returns:
         The infidelity added in unit time, in the units of `kappa`.
     """
-    instance(design, "design", Design)
+    check_undriven(
+        design, "design", "the logical rate is that of one round of a recovery. Use lifetimes or evolve"
+    )
     instance(noise, "noise", Lindblad)
     common_dims(design.dims, noise.dims, "design and noise")
-    kappa = real_number(kappa, "kappa", strict=True)
+    kappa = real_number(design._rate(kappa), "kappa", strict=True)
     with progress_bar("logical rate", shown=True):
         infidelity, caveat = checked_round(design, one_round(noise, kappa), kappa)
     if not caveat and (error := hidden_rate(noise._generator, kappa)) > TRUSTED * kappa * infidelity:

@@ -1,0 +1,22 @@
+"""QuTiP's answer for a driven design."""
+
+import numpy as np
+import qutip
+
+
+def driven_curve(design, noise, times):
+    """The entanglement infidelity by `mesolve`, under a Lindblad or beside one bath site that starts in |0⟩."""
+    whole, bath = getattr(noise, "noise", noise), getattr(noise, "sites", ())
+    sites, system = [list(whole.dims)] * 2, [s for s in range(len(whole.dims)) if s not in bath]
+    kets, drive = design.to_qutip()
+    hamiltonian, *jumps = (qutip.Qobj(a, dims=sites).to("csr") for a in [whole.hamiltonian, *whole.jumps])
+    idle, options = (
+        [qutip.fock_dm(whole.dims[s], 0) for s in bath],
+        {"atol": 1e-11, "rtol": 1e-10, "nsteps": 10**6},
+    )
+    fidelity = 0
+    for unit in (a * b.dag() for a in kets for b in kets):
+        start = qutip.tensor(unit, *idle).permute(np.argsort([*system, *bath]).tolist())
+        states = qutip.mesolve(hamiltonian, start, times, jumps + drive, options=options).states
+        fidelity += np.array([(unit.dag() * state.ptrace(system)).tr().real for state in states])
+    return 1 - fidelity / len(kets) ** 2
