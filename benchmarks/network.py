@@ -5,9 +5,14 @@ import warnings
 from collections.abc import Callable
 from statistics import median
 
+import numpy as np
+
 import ctqec
 from benchmarks.report import duration, section, timed
 from ctqec.examples import models
+from ctqec.paper.architecture import Learner, RecoveryNetwork, markovian_run
+from ctqec.paper.costs import TrainingCosts
+from ctqec.paper.fast import FastNetwork
 from ctqec.paper.training import train
 from ctqec.simulate.rates import logical_round
 from ctqec.simulate.rounds import one_round
@@ -49,6 +54,15 @@ def direct(goal: float, seed: int) -> tuple[float, float]:
     raise RuntimeError(f"no start of the direct search reached {goal}")
 
 
+def step_time(network: type[RecoveryNetwork]) -> float:
+    """The time of one training step with this form of the network."""
+    rng = np.random.default_rng(0)
+    costs = TrainingCosts(models.damping_dephasing(), KAPPA, None, rng)
+    run = markovian_run(Learner(rng, np.eye(32), 2, network=network), costs, 1 + EVERY)
+    next(run)  # the first step sets Adam up
+    return timed(list, run)[1] / EVERY
+
+
 def measure() -> str:
     rows, ratios = [], []
     for seed in SEEDS:
@@ -63,7 +77,8 @@ def measure() -> str:
         Damping and dephasing on 5 qubits. The paper's method, as built here, is timed until it first comes
         within 1% of its own final rate, looked at every {EVERY} steps off the clock. The direct method runs
         `optimize(restarts=1, steps=20)`, then 40 steps from a new start, and so on, until it is below that
-        final rate; all attempts count. The median ratio is {median(ratios):.0f}×.
+        final rate; all attempts count. The median ratio is {median(ratios):.0f}×. The network is in its fast
+        form; a step of chapter 7's plain one takes {step_time(RecoveryNetwork) / step_time(FastNetwork):.1f}× as long.
     """
     header = ["Seed", "Paper's final rate", "Its time", "Direct rate", "Its time", "Ratio"]
     return section("Searches, against the paper's method", method, header, rows)

@@ -10,8 +10,16 @@ from ..model.fields import ConstantField
 from ..model.noise import RandomHamiltonian
 from ..model.operators import X, Z
 
-# %% ../../nbs/1_paper/13_constant_field.ipynb #eb24165b
+# %% ../../nbs/1_paper/13_constant_field.ipynb #f812ab4d
 def constant(gamma: float = 1.0, *, shared: bool = True) -> RandomHamiltonian:
-    """The noise of Fig. 5f: a constant λ on each term, uniform between −γ and γ."""
+    """The noise of Fig. 5f: a constant λ on each term, uniform between −γ and γ.
+
+    Args:
+        gamma: The largest λ.
+        shared: Whether all terms have the same λ.
+
+    Returns:
+        That field on the X and the Z of four qubits.
+    """
     terms = on_each(X, 4) + on_each(Z, 4)
     return RandomHamiltonian(terms, ConstantField(real_number(gamma, "gamma"), shared=shared))

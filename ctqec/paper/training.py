@@ -26,10 +26,10 @@ with uninterrupted():
     from ctqec.paper.costs import TrainingCosts
     from ctqec.paper.fast import FastNetwork
 
-# %% ../../nbs/api/paper/training.ipynb #08fb662f
+# %% ../../nbs/api/paper/training.ipynb #48164220
 STEPS = 1000  # of the full run
 RESTARTS = (
-    4  # random starts; under the paper's pulses, about one in five ends on a code that the fields rotate
+    4  # random starts; under the paper's pulses a few starts end on a code that the fields rotate
 )
 REPEATS = 2  # further full runs, while the cost is still falling
 
