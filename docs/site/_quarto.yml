@@ -1,17 +1,17 @@
-# build.py renders a copy of this file, with the sidebar and the list of pages in _contents.yml beside it.
+# build.py renders a copy of this file, with the list of pages in _contents.yml beside it.
 project:
   type: website
-  resources: [katex]
+  resources: [katex, site.js]
 
 metadata-files: [_contents.yml]
 
 website:
   title: ctqec
-  page-navigation: true
   bread-crumbs: false
   search: {location: navbar, type: overlay}
   navbar: {background: light}
-  sidebar: {style: docked, collapse-level: 2}
+  # Only the frame: finishing.py fills it. Given all the pages, Quarto spends most of its time on their sidebars.
+  sidebar: {style: docked, contents: [index.md]}
 
 execute:
   enabled: false
@@ -23,10 +23,9 @@ format:
     # Bootstrap as it comes: the named themes fetch their fonts from another host.
     theme: [default, style.scss]
     html-math-method: {method: katex, url: /katex/}
-    include-after-body: slider.html
     grid: {sidebar-width: 280px, body-width: 900px, margin-width: 180px, gutter-width: 1.25rem}
     toc: true
     toc-depth: 2
-    lightbox: true
+    lightbox: false
     tbl-colwidths: false
     highlight-style: github

@@ -29,7 +29,7 @@ def title(path: Path) -> str:
 
 def entry(path: Path, text: str | None = None) -> dict[str, Any]:
     number = re.match(r"\d+", path.stem)
-    return {"href": path, "text": text or (f"{int(number[0])}\\. " if number else "") + title(path)}
+    return {"href": path, "text": text or (f"{int(number[0])}. " if number else "") + title(path)}
 
 
 def section(name: str, contents: list[dict[str, Any]]) -> dict[str, Any]:
@@ -49,24 +49,36 @@ def manual() -> list[Path]:
     return sorted(pages, key=lambda page: (places[page] < 0, places[page]))
 
 
-def modules(folder: Path) -> list[dict[str, Any]]:
-    return [entry(path, path.stem) for path in notebooks(folder)]
+def package(folder: Path) -> dict[str, Any]:
+    """A subpackage's modules, after the subpackages that it holds."""
+    name = f"ctqec.{folder.name}" if folder.parent == API else folder.name
+    return section(name, [*packages(folder), *(entry(path, path.stem) for path in notebooks(folder))])
+
+
+def packages(folder: Path) -> list[dict[str, Any]]:
+    return [package(path) for path in sorted(folder.glob("[a-z]*/")) if any(path.rglob("*.ipynb"))]
 
 
 def sidebar() -> list[dict[str, Any]]:
-    """Quarto's sidebar, with the source of each page for its `href`."""
-    packages = [section(f"ctqec.{folder.name}", modules(folder)) for folder in sorted(API.glob("[a-z]*/"))]
+    """The sidebar, with the source of each page for its `href`.
+
+    A module directly in nbs/api, as `moved` is, serves old imports. It has a page only if one links to it.
+    """
+    tour = NBS / "index.ipynb"
     return [
         entry(README, "Overview"),
-        entry(NBS / "index.ipynb"),
+        entry(tour),
+        *(entry(path) for path in notebooks(NBS) if path != tour and path not in manual()),
         *(part(folder) for folder in sorted(NBS.glob("[0-9]*/")) if notebooks(folder)),
         section("Manual", [entry(page) for page in manual()]),
-        section("API reference", [entry(REFERENCE, "The public API"), *packages, *modules(API)]),
+        section("API reference", [entry(REFERENCE, "The public API"), *packages(API)]),
     ]
+
+
+def entries(items: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The entries of a sidebar, from its top to its bottom."""
+    return [found for item in items for found in ([item] if "href" in item else entries(item["contents"]))]
 
 
 def sources(items: list[dict[str, Any]]) -> list[Path]:
-    """The pages of a sidebar, from its top to its bottom."""
-    return [
-        path for item in items for path in ([item["href"]] if "href" in item else sources(item["contents"]))
-    ]
+    return [item["href"] for item in entries(items)]

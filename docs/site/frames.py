@@ -1,12 +1,10 @@
-"""Sliders that need no kernel: each widget of a chapter draws its own picture at a dozen values of κ/γ."""
+"""Sliders that need no kernel: each widget of a chapter draws its own figure at every stop of its controls."""
 
 import ast
-import base64
 import hashlib
 import html
 import json
 import re
-import shutil
 import symtable
 from collections.abc import Iterator
 from contextlib import chdir
@@ -15,11 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
+from controls import FREE, Control, control, number, states
 from programs import BUILD, ROOT
 
-# Two stops a decade. A widget takes those within its own slider's range, and the value at which it starts.
-RATIOS = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 3)]
 MAKES_A_PANEL = re.compile(r"explore|panel|comparison|\w*widget\w*")
 MUTATORS = {"add", "append", "clear", "extend", "insert", "pop", "remove", "setdefault", "sort", "update"}
 # What a picture can depend on, besides its chapter's code.
@@ -30,14 +26,16 @@ INPUTS = (
     "figures/data/*",
     "nbs/*/*.csv",
     "nbs/*/*.json",
-    "docs/site/frames.py",
+    *(f"docs/site/{name}.py" for name in ("controls", "drawings", "formulas", "frames")),
 )
 
-SLIDER = """<figure class="rate-slider" data-frames="{frames}" data-ratios="{ratios}">
-<div class="control"><label for="{id}">κ/γ =</label><output for="{id}" aria-hidden="true">{start}</output>
-<input id="{id}" type="range" min="0" max="{last}" value="{index}" aria-valuetext="{start}" autocomplete="off"></div>
-<img src="{frames}/{start}.png" width="{width}" height="{height}" alt="The figure at κ/γ = {start}">
-<figcaption>In Jupyter this figure is live, and has these controls: {controls}.</figcaption>
+# Their searches run over a horizon, which takes longer than all the rest of the build.
+SLOW_TO_RETRAIN = ("12_pulses", "13_constant_field")
+
+FIGURE = """<figure class="live" id="{id}" data-frames="{frames}" data-controls="{facts}">
+<form autocomplete="off">{controls}</form>
+<div class="picture">{picture}</div>
+<figcaption>{caption}</figcaption>
 </figure>"""
 
 
@@ -90,12 +88,39 @@ def inputs_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
-def picture(widget: Any, ratio: float) -> bytes:
-    widget.controls["kappa"].value = ratio * widget.controls["gamma"].value
-    (output,) = widget.picture.outputs
-    if output["output_type"] == "error":
-        raise RuntimeError(f"the widget fails at κ/γ = {ratio:g}:\n" + "\n".join(output["traceback"]))
-    return base64.b64decode(output["data"]["image/png"])
+def retraining(kappa: Control) -> Control:
+    """The switch that stands for the Retrain button, which the build presses at the right end of κ."""
+    stops = {"as trained": False, f"retrained at κ = {number(kappa.value(-1))}": True}
+    return Control("retrained", "Designs", stops, 0)
+
+
+def frames(widget: Any, controls: list[Control]) -> dict[str, str]:
+    """The widget's drawing in each state of the controls, the start first."""
+    from drawings import drawing  # Matplotlib is for the workers alone
+
+    drawn, retrained = {}, False
+    for state in states(controls):
+        values = {each.name: each.value(index) for each, index in zip(controls, state, strict=True)}
+        if values.pop("retrained", False) and not retrained:
+            (kappa,) = (each for each in controls if each.name == "kappa")
+            widget.retrain(**values | {"kappa": kappa.value(-1)})
+            retrained = True
+        drawn[" ".join(map(str, state))] = drawing(widget.draw(**values))
+    return drawn
+
+
+def caption(controls: list[Control], can_retrain: bool) -> str:
+    """What the reader of the site cannot do, and a reader with a kernel can."""
+    single = [each.label for each in controls if each.name not in FREE]
+    limits = ["values between the stops"]
+    sentences = ["These figures were computed when the site was built."]
+    if len(single) > 1:
+        names = f"{', '.join(single[:-1])} and {single[-1]}"
+        sentences.append(f"{names} move one at a time: changing one puts the rest back.")
+        limits.append("moving them together")
+    if can_retrain:
+        limits.append("the Retrain button" + " at other rates" * (controls[-1].name == "retrained"))
+    return " ".join([*sentences, f"<strong>Needs a kernel:</strong> {'; '.join(limits)}."])
 
 
 @dataclass(frozen=True)
@@ -110,54 +135,41 @@ class Slider:
         return hashlib.sha256((inputs_digest() + self.program).encode()).hexdigest()[:12]
 
     @property
-    def folder(self) -> Path:
-        return BUILD / "frames" / self.key
+    def file(self) -> Path:
+        return BUILD / "frames" / f"{self.key}.json"
 
     @property
     def placeholder(self) -> str:
         """What stands in the page while Quarto renders it and the frames are drawn."""
         return f"<!-- slider {self.key} -->"
 
-    @property
-    def drawn(self) -> bool:
-        return (self.folder / "slider.json").is_file()
-
     def draw(self) -> None:
         *before, last = ast.parse(self.program).body
-        scope = {"__name__": "__main__"}
-        self.folder.mkdir(parents=True, exist_ok=True)
+        scope, name = {"__name__": "__main__"}, f"slider-{self.key}"
         with chdir(self.notebook.parent):
             exec(compile(ast.Module(before, []), self.notebook.name, "exec"), scope)
             widget = eval(ast.unparse(last), scope)
-            kappa, gamma = widget.controls["kappa"], widget.controls["gamma"].value
-            start, low, high = kappa.value / gamma, 10**kappa.min / gamma, 10**kappa.max / gamma
-            inside = [ratio for ratio in RATIOS if low <= ratio * (1 + 1e-9) and ratio * (1 - 1e-9) <= high]
-            stops = {f"{ratio:g}": ratio for ratio in [start, *inside]}
-            for label, ratio in stops.items():
-                (self.folder / f"{label}.png").write_bytes(picture(widget, ratio))
-        controls = [control.description for control in widget.controls.values()]
-        facts = {"ratios": sorted(stops, key=float), "start": f"{start:g}", "controls": controls}
-        (self.folder / "slider.json").write_text(json.dumps(facts))
+            controls = [control(*item) for item in widget.controls.items()]
+            if widget.retrain and self.notebook.stem not in SLOW_TO_RETRAIN:
+                controls.append(retraining(control("kappa", widget.controls["kappa"])))
+            drawn = frames(widget, controls)
+        facts = [{"stops": list(c.stops), "start": c.start, "free": c.name in FREE} for c in controls]
+        figure = FIGURE.format(
+            id=name,
+            frames=f"{name}.js",
+            facts=html.escape(json.dumps(facts)),
+            controls="".join(each.html(name) for each in controls),
+            picture=next(iter(drawn.values())),
+            caption=caption(controls, bool(widget.retrain)),
+        )
+        # A script, where JSON would do, so that the sliders also work in a page opened from the disk.
+        script = f'document.getElementById("{name}").frames = {json.dumps(drawn, ensure_ascii=False)};'
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        self.file.write_text(json.dumps({"figure": figure, "script": script}))
 
     def publish(self, page: Path) -> None:
-        """Copy the frames beside the rendered page, and put the slider in its place there."""
-        facts, frames = (
-            json.loads((self.folder / "slider.json").read_bytes()),
-            f"{page.stem}_files/{self.key}",
-        )
-        shutil.copytree(self.folder, page.parent / frames, ignore=shutil.ignore_patterns("*.json"))
-        ratios, start = facts["ratios"], facts["start"]
-        with Image.open(self.folder / f"{start}.png") as first:
-            width, height = first.size
-        slider = SLIDER.format(
-            id=f"slider-{self.key}",
-            frames=frames,
-            ratios=" ".join(ratios),
-            start=start,
-            index=ratios.index(start),
-            last=len(ratios) - 1,
-            width=width,
-            height=height,
-            controls=html.escape(", ".join(facts["controls"])),
-        )
-        page.write_text(page.read_text(encoding="utf-8").replace(self.placeholder, slider), encoding="utf-8")
+        """Write the frames beside the rendered page, and put the figure in its place there."""
+        parts = json.loads(self.file.read_bytes())
+        page.with_name(f"slider-{self.key}.js").write_text(parts["script"], encoding="utf-8")
+        text = page.read_text(encoding="utf-8")
+        page.write_text(text.replace(self.placeholder, parts["figure"]), encoding="utf-8")

@@ -18,9 +18,11 @@ from reference import reference
 PAGES = (".md", ".ipynb")
 AS_THEY_ARE = (".png", ".svg", ".pdf", ".npz", ".csv", ".json")  # any other file is shown as a listing
 DIRECTIVE = re.compile(r"^# ?\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
+SUMMARY = re.compile(r"#(?:\| (?=[A-Z])| )(.+)\n?")
 NEIGHBOURS = re.compile(r"(?:^---\s+)?^(?:Previous|Next): \[.*\s*\Z", re.MULTILINE)
 # Code and formulas are matched first, so that what looks like a link inside them is passed over.
 LINK = re.compile(r"(`+).+?\1|(?<!\\)(\$\$?).+?\2|(?<=\]\()(?P<target>[^()\s]+)(?=\))", re.DOTALL)
+EDITING = "::: kernel\n**Needs a kernel:** to change this cell, [install ctqec]({}) and open `{}`.\n:::"
 
 
 def place(source: Path) -> Path:
@@ -31,6 +33,11 @@ def place(source: Path) -> Path:
     if source.is_dir():
         return name / "contents.md"
     return name if name.suffix in PAGES + AS_THEY_ARE else name.with_name(f"{name.name}.md")
+
+
+def published(source: Path) -> Path:
+    """Where the page of a file or folder is in the site."""
+    return place(source).with_suffix(".html")
 
 
 def anchor(fragment: str) -> str:
@@ -59,6 +66,12 @@ def raw_html(text: str) -> str:
     return f"\n```{{=html}}\n{text}\n```\n"
 
 
+def first_comment(cell: NotebookNode) -> tuple[str | None, str]:
+    """The summary that a cell folded in Jupyter has for its first line, and the rest of its source."""
+    found = SUMMARY.match(cell.source) if cell.metadata.get("jupyter", {}).get("source_hidden") else None
+    return (found[1], cell.source[found.end() :]) if found else (None, cell.source)
+
+
 def summary(cell: NotebookNode, code: str, directives: dict[str, str]) -> str | None:
     """The line under which a chapter folds this cell, or None if the chapter teaches it."""
     statements = ast.parse(code).body
@@ -66,7 +79,7 @@ def summary(cell: NotebookNode, code: str, directives: dict[str, str]) -> str | 
         return "Parameters"
     if all(isinstance(statement, ast.Import | ast.ImportFrom) for statement in statements):
         return "Imports"
-    if "export" not in directives and directives.get("code-fold") != "true":
+    if "export" not in directives and not cell.metadata.get("jupyter", {}).get("source_hidden"):
         return None
     defined = [s.name for s in statements if isinstance(s, ast.FunctionDef | ast.ClassDef)]
     return "Code" + (": " + ", ".join(f"`{name}`" for name in defined) if defined else "")
@@ -147,22 +160,27 @@ class Page:
                 program.append(cell.source)
                 cells += self.code(cell, program)
             elif not cell.source.startswith("#| hide"):
-                # Quarto's own links to the neighbouring pages take the place of those for Jupyter.
+                # The site's own links to the neighbouring pages take the place of those for Jupyter.
                 cells.append(nbformat.v4.new_markdown_cell(self.relink(NEIGHBOURS.sub("", cell.source))))
         return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": notebook.metadata.kernelspec})
 
+    def how_to_edit(self) -> str:
+        installing = Path(os.path.relpath(ROOT / "docs/installing.md", self.source.parent)).as_posix()
+        return self.relink(EDITING.format(installing, self.source.relative_to(ROOT).as_posix()))
+
     def code(self, cell: NotebookNode, program: list[str]) -> list[NotebookNode]:
         """The cell with Quarto's options for nbdev's directives, and its slider if it shows a widget."""
-        directives, code = dict(DIRECTIVE.findall(cell.source)), DIRECTIVE.sub("", cell.source).strip("\n")
+        given, source = first_comment(cell)
+        directives, code = dict(DIRECTIVE.findall(source)), DIRECTIVE.sub("", source).strip("\n")
         if "hide" in directives or not code:
             return []
         is_chapter, options = not self.source.is_relative_to(API), ""
-        if is_chapter and (line := summary(cell, code, directives)):
-            options = (
-                f"#| code-fold: true\n#| code-summary: {directives.get('code-summary') or json.dumps(line)}\n"
-            )
+        if is_chapter and (line := given or summary(cell, code, directives)):
+            options = f"#| code-fold: true\n#| code-summary: {json.dumps(line, ensure_ascii=False)}\n"
         outputs = [plain_output(output) for output in cell.outputs if is_lasting(output)]
         cells = [nbformat.v4.new_code_cell(options + code, outputs=outputs)]
+        if "exercise" in cell.metadata.get("tags", []):
+            cells.insert(0, nbformat.v4.new_markdown_cell(self.how_to_edit()))
         if is_chapter and shows_a_widget(code):
             self.sliders.append(Slider(self.source, needed_by_the_last(program)))
             cells.append(nbformat.v4.new_markdown_cell(raw_html(self.sliders[-1].placeholder)))

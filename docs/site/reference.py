@@ -16,6 +16,7 @@ title: The public API
 
 Everything here is reached as `ctqec.name`. The subpackages are how the notebooks build it, and may change.
 Each entry links to the notebook that explains it."""
+LISTS = ("Args", "Attributes", "Raises", "Warns")
 
 
 def inline(text: str) -> str:
@@ -23,40 +24,53 @@ def inline(text: str) -> str:
     return re.sub(r"(`[^`]+`)|[][\\*_|<>$#]", lambda m: m[1] or f"\\{m[0]}", " ".join(text.split()))
 
 
-def paragraph(text: str) -> str:
-    """Prose, an indented formula or example, or a section such as `Args:`."""
-    if text.startswith((" ", ">>>")):
-        return f"```\n{textwrap.dedent(text)}\n```"
-    if not (section := re.fullmatch(r"(\w+):\n(    .*)", text, re.DOTALL)):
-        return inline(text)
-    items = re.split(r"\n(?=\w+: )", textwrap.dedent(section[2]))
-    listed = "\n".join("- " + inline(re.sub(r"^(\w+): ", r"`\1`: ", item)) for item in items)
-    return f"**{section[1]}**\n\n{listed}"
+def sections(docstring: str) -> list[tuple[str | None, str]]:
+    """A docstring's parts, each with its heading, such as "Args", or with None."""
+    parts = re.findall(r"(?m)^(\w+):\n((?:\n*    .*\n?)+)|((?:.+\n?)+)", docstring)
+    return [(name, textwrap.dedent(body)) if name else (None, text.rstrip()) for name, body, text in parts]
+
+
+def items(body: str) -> dict[str, str]:
+    """What a section such as `Args:` says of each name, or of several that share a line."""
+    return dict(re.findall(r"(?m)^([*\w.]+(?:, [*\w.]+)*): (.*(?:\n+ .*)*)", body))
+
+
+def paragraph(heading: str | None, text: str) -> str:
+    """Prose, an indented formula or example, or a section."""
+    if heading in LISTS and items(text):
+        terms = (f"`{name}`\n:   {inline(meaning)}" for name, meaning in items(text).items())
+        return "\n\n".join([f"**{heading}**", *terms])
+    if heading:
+        return "\n\n".join(
+            [f"**{heading}**", "::: meaning", *(paragraph(*part) for part in sections(text)), ":::"]
+        )
+    return f"```\n{textwrap.dedent(text)}\n```" if text.startswith((" ", ">>>")) else inline(text)
+
+
+def parameters(value: Any) -> list[inspect.Parameter]:
+    found = inspect.signature(value).parameters.values()
+    return [parameter for parameter in found if parameter.name != "self" and parameter.name[0] != "_"]
 
 
 def signature(value: Any) -> str:
     """The parameters and defaults. Annotations are left out: the docstrings give shapes, which say more."""
-    if not callable(value):
-        return ""
-    parameters = inspect.signature(value).parameters.values()
-    bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self" and p.name[0] != "_"]
-    return str(inspect.Signature(bare))
+    return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters(value)]))
 
 
 def members(owner: Any) -> Iterator[tuple[str, Any]]:
-    """A module's functions, or a class's documented methods and properties."""
+    """A module's functions, or a class's methods and properties."""
     if inspect.ismodule(owner):
         yield from ((name, getattr(owner, name)) for name in owner.__all__)
     elif inspect.isclass(owner):
         for name, value in inspect.getmembers(owner):
             offered = inspect.isroutine(value) or isinstance(value, property | cached_property)
-            if offered and not name.startswith("_") and value.__doc__:
+            if offered and not name.startswith("_"):
                 yield name, value
 
 
 def entry(name: str, value: Any, level: int) -> list[str]:
     call = [f"```{{.python .signature}}\n{name}{signature(value)}\n```"] if callable(value) else []
-    paragraphs = map(paragraph, filter(None, (inspect.getdoc(value) or "").split("\n\n")))
+    paragraphs = [paragraph(*part) for part in sections(inspect.getdoc(value) or "")]
     return [f"{'#' * level} {inline(name)} {{#{name}}}", *call, *paragraphs]
 
 
