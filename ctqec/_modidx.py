@@ -1966,6 +1966,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                              'ctqec/simulate/dynamics.py'),
                                          'ctqec.simulate.dynamics._ensemble_size': ( 'api/simulate/dynamics.html#_ensemble_size',
                                                                                      'ctqec/simulate/dynamics.py'),
+                                         'ctqec.simulate.dynamics._is_busy': ( 'api/simulate/dynamics.html#_is_busy',
+                                                                               'ctqec/simulate/dynamics.py'),
                                          'ctqec.simulate.dynamics._solved': ( 'api/simulate/dynamics.html#_solved',
                                                                               'ctqec/simulate/dynamics.py'),
                                          'ctqec.simulate.dynamics._warn_of_unused': ( 'api/simulate/dynamics.html#_warn_of_unused',

@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'UNSEEN', 'sampling', 'evolve', 'mean_with_error', 'mean_infidelity']
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #72f79744
+# %% ../../nbs/api/simulate/dynamics.ipynb #e7c4aed6
 from math import ceil
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..model.baths import QuantumBath
 from ..model.checks import check_memory, common_dims, instance, real_number, time_grid, warn, whole_number
@@ -19,7 +20,7 @@ from ..model.results import Curve
 from .baths import BathRecovery
 from .drives import with_drive
 from .ensembles import integrated_infidelities, sampled_infidelities, single_amplitude
-from .markovian import infidelities
+from .markovian import infidelities, turning_rate
 from .progress import progress_bar
 from .recovery import TRUSTED, Recovery, hidden_rate
 
@@ -76,11 +77,19 @@ def _doubt(mean: Array, times: Array, noise: Any, recovery: Recovery, averaged: 
         f"rounding may bring to {error[last]:.1g}. Lower kappa, and extrapolate"
     )
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #04e4de80
+# %% ../../nbs/api/simulate/dynamics.ipynb #1b1c4bc0
+def _is_busy(noise: QuantumBath) -> bool:
+    """Whether jumps strike the bath while a Hamiltonian acts. A wide Krylov space then fills up unsettled."""
+    generator, size = noise._generator, len(noise.state)
+    jumps, one = map(sparse.csr_array, generator.operators), sparse.eye_array(size)
+    struck = any((jump - sparse.kron(jump[::size, ::size], one)).count_nonzero() for jump in jumps)
+    return struck and turning_rate(generator) > 0
+
+
 def _does_nothing(design: Design) -> bool:
     return len(design._stored) == 1 and np.array_equal(design.kraus[0], np.eye(len(design.code)))
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #62d1c6f4
+# %% ../../nbs/api/simulate/dynamics.ipynb #d86376df
 def _solved(
     design: Design,
     noise: Any,
@@ -109,7 +118,8 @@ def _solved(
     elif isinstance(noise, QuantumBath):
         recovery, wide = (BathRecovery(recovery, noise.state, wide) for wide in (False, True))
         mean = infidelities(noise._generator, recovery, times, averaged)
-        if wide.low_rank and not recovery.low_rank and _doubt(mean, times, noise, recovery, averaged):
+        better = wide.low_rank and not recovery.low_rank and not _is_busy(noise)
+        if better and _doubt(mean, times, noise, recovery, averaged):
             recovery, mean = wide, infidelities(noise._generator, wide, times, averaged)
     elif (amplitude := single_amplitude(noise)) is not None:
         mean = integrated_infidelities(noise, amplitude, recovery, times, averaged)

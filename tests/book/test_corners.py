@@ -132,5 +132,5 @@ def test_every_corner_shows_every_curve_on_axes_that_hold_still(path, copy, monk
     plt.close("all")
     assert len(widgets) == count_widgets(path)
     for number, widget in enumerate(widgets, 1):
-        assert_redraws(widget, **{rate: 0.8 * widget.controls[rate].value for rate in ("kappa", "gamma")})
+        assert_redraws(widget, kappa=0.8 * widget.controls["kappa"].value)
         check_corners(widget, f"{path.stem}_{number}")

@@ -21,6 +21,16 @@ def test_an_uncoupled_bath_changes_nothing_at_a_huge_kappa():
     assert ctqec.evolve(FIVE, bath, [1], kappa=1e8).decoded[0] == pytest.approx(5e-8, rel=1e-5)
 
 
+def test_a_coupled_bath_that_decays_gives_its_curve_with_a_warning():
+    dims, bath = [2] * 6, [3, 4, 5]
+    coupling = 0.1 * sum(embed(np.kron(X, X), (site - 3, site), dims) for site in bath)
+    noise = QuantumBath(
+        Lindblad([10 * embed(LOWER, site, dims) for site in bath], hamiltonian=coupling), bath
+    )
+    with pytest.warns(UserWarning, match="its own error"):
+        assert ctqec.evolve(codes.repetition(3), noise, [2], kappa=1e4).decoded[0] < 1e-10
+
+
 def test_a_recovery_that_leaves_a_qubit_alone_is_right_or_warns():
     spare = Design(np.kron(FIVE.code, I2[:, :1]), np.kron(FIVE.kraus, I2))
     assert ctqec.evolve(spare, decay(6), [1], kappa=1e6).decoded[0] == pytest.approx(5e-6, rel=1e-4)
