@@ -22,6 +22,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage, imsave
 from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Affine2D, Transform
@@ -77,6 +78,9 @@ class Tracer(RendererBase):
     def __init__(self, fractions: Transform, dpi: float) -> None:
         super().__init__()
         self.fractions, self.dpi = fractions, dpi
+        self.stretches = (
+            False  # Matplotlib passes off a band as one large marker, which must not keep its size
+        )
         self.paths: list[tuple[str, str]] = []  # the outline and the paint
         self.markers: list[tuple[np.ndarray, str]] = []  # the places, and the SVG of one marker
 
@@ -97,6 +101,9 @@ class Tracer(RendererBase):
         trans: Transform,
         rgbFace: Any = None,
     ) -> None:
+        if self.stretches:
+            super().draw_markers(gc, marker_path, marker_trans, path, trans, rgbFace)
+            return
         size = PIXELS * 72 / self.dpi
         shape = outline(marker_path, marker_trans + Affine2D().scale(size, -size), 1)
         places = (trans + self.fractions).transform(path.vertices)
@@ -167,6 +174,7 @@ def axes(ax: Axes) -> str:
     for artist in sorted(
         [*ax.collections, *ax.patches, *ax.lines, *ax.artists, *arrows], key=Artist.get_zorder
     ):
+        tracer.stretches = not isinstance(artist, Line2D | PathCollection)
         artist.draw(tracer)
     paths = "".join(raster(image, fractions) for image in ax.images)
     paths += "".join(f'<path d="{shape}" {look}/>' for shape, look in tracer.paths)

@@ -15,8 +15,7 @@ from pages import PAGES, published
 from PIL import Image
 
 Items = list[dict[str, Any]]
-IMPORT = re.compile(r"(?m)^(?:from \S+ )?import .*")
-NOT_PROSE = ".cell, .kernel, #title-block-header, script, style"
+NOT_PROSE = ".cell, pre.python:not(.signature), .kernel, #title-block-header, script, style"
 
 
 def address(target: Path, page: Path) -> str:
@@ -78,8 +77,6 @@ def search_entries(main: Tag, source: Path, title: str) -> Iterator[dict[str, st
         names = re.findall(r"(?m)^(?:def|class) ([a-zA-Z]\w*)", code) if source.is_relative_to(API) else []
         for tag in part.select(NOT_PROSE):
             tag.extract()
-        for block in part.select("pre"):
-            block.string = IMPORT.sub("", block.get_text())
         text = words(part) + (f" Defines {', '.join(names)}." if names else "")
         href = published(source).as_posix() + fragment
         texts = {"title": title, "section": heading, "text": text}

@@ -165,6 +165,15 @@ def test_a_drawing_has_the_places_and_the_looks_of_its_figure():
     assert drawn.select_one(".legend span").decode_contents() == "a<sub>1</sub> &lt;b&gt;"
 
 
+def test_a_band_is_drawn_where_it_lies():
+    fig, ax = figure()
+    ax.fill_between([1, 2], 1, 3, color="red", alpha=0.2)
+    ax.set(xlim=(0, 4), ylim=(0, 4))
+    (band,) = BeautifulSoup(drawing(fig), "html.parser").select(".curves path")
+    corners = {(4 * int(x) / GRID, 4 * int(y) / GRID) for x, y in re.findall(r"(\d+) (\d+)", band["d"])}
+    assert (corners, band["fill"]) == ({(1, 1), (1, 3), (2, 1), (2, 3)}, "#ff000033")
+
+
 def test_an_image_keeps_its_place_and_its_way_up():
     fig, ax = figure()
     ax.imshow([[(0.0, 0, 0)], [(1.0, 0, 0)]], extent=(0, 1, 0, 1), origin="lower", aspect="auto")
