@@ -27,15 +27,18 @@ from nbformat.v4 import new_code_cell, new_output
 from pages import NEIGHBOURS, Page, published
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
-from test_browser import CHROMIUM, OFFLINE, PATIENCE, WITH_WIDGETS
+from test_browser import CHROMIUM, OFFLINE, PATIENCE
+from test_corners import count_widgets
 
 from ctqec.show.plots import figure, log_axis, to_png
 from ctqec.show.widgets import choice, rate_sliders, slider
 
 SITE = ROOT / "site"
 ZENO = NBS / "1_paper/03_zeno.ipynb"
-LIVE = [path for path in WITH_WIDGETS if not path.is_relative_to(API)]
+LIVE = [path for path in NOTEBOOKS if not path.is_relative_to(API) and count_widgets(path)]
 SET_UP_OR_TEX = re.compile(r"from \S+ import |import \w+ as |figures_dir = None|\\[a-zA-Z]{2}|[_^]\{")
+# Playwright could block requests too, but then turns off the cache, and every page would load every script anew.
+NO_HOSTS = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 FOLDED = {"jupyter": {"source_hidden": True}}
 PHONE, DESK = {"width": 320, "height": 740}, {"width": 1300, "height": 900}
 
@@ -311,7 +314,7 @@ def browser(built):
     ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield (
-            playwright.chromium.launch(executable_path=CHROMIUM, args=[*OFFLINE, "--disable-gpu"]),
+            playwright.chromium.launch(executable_path=CHROMIUM, args=[*OFFLINE, "--disable-gpu", NO_HOSTS]),
             f"http://127.0.0.1:{server.server_port}/site/",
         )
         server.shutdown()
@@ -319,13 +322,11 @@ def browser(built):
 
 @pytest.fixture
 def visit(browser):
-    """Opens a page, or that of a source. A request outside the site, a missing file or a script's error fails the test."""
+    """Opens a page or a source's. A request outside the site, a missing file or a script's error fails the test."""
     chromium, home = browser
     page, faults = chromium.new_page(), []
     page.set_default_timeout(PATIENCE)
-    page.route(
-        lambda url: not url.startswith(home), lambda route: (faults.append(route.request.url), route.abort())
-    )
+    page.on("request", lambda request: request.url.startswith((home, "data:")) or faults.append(request.url))
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.on("pageerror", faults.append)
 
