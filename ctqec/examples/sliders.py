@@ -133,7 +133,7 @@ def _sketch(noise: RandomHamiltonian, unit: Recovery, times: Array, kappa: float
         return Curve(times, *(weights @ samples).T)
     return Curve(times, *samples.mean(axis=1).T, *samples.std(axis=1, ddof=1).T / np.sqrt(count))
 
-# %% ../../nbs/api/examples/sliders.ipynb #eef090cb
+# %% ../../nbs/api/examples/sliders.ipynb #9c567694
 # Dimensions: below the first `evolve` is as quick, and above the second the recovery is not worth inverting.
 _SMALLEST, _LARGEST = 8, 32
 
@@ -146,13 +146,19 @@ class QuickEntry(Entry):
         return Recovery(designs_of(self)[0], 1.0)
 
     def line(
-        self, times: ArrayLike, *, kappa: float, gamma: float, trajectories: int, **controls: Any
+        self,
+        times: ArrayLike,
+        *,
+        kappa: float | None = None,
+        gamma: float,
+        trajectories: int,
+        **controls: Any,
     ) -> Line:
         """Simulate the entry, by `evolve` where no sketch applies.
 
         Args:
             times: Evenly spaced times from 0.
-            kappa: The rate of the recovery.
+            kappa: The rate of the recovery, unless the design has a drive.
             gamma: The rate of the noise.
             trajectories: How many random fields to average.
             **controls: The noise's further arguments.
@@ -162,7 +168,9 @@ class QuickEntry(Entry):
         """
         noise = self.noise(gamma, **controls)
         if (
-            isinstance(noise, RandomHamiltonian)
+            kappa is not None
+            and designs_of(self)[0].drive is None
+            and isinstance(noise, RandomHamiltonian)
             and isinstance(noise.fields, Pulses | ConstantField)
             and not noise.background
             and _SMALLEST <= prod(noise.dims) <= _LARGEST
