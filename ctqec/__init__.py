@@ -26,6 +26,8 @@ _HOMES = {
     "evolve": "simulate.dynamics",
     "mean_infidelity": "simulate.dynamics",
     "logical_rate": "simulate.rates",
+    "lifetimes": "simulate.lifetimes",
+    "Lifetimes": "simulate.lifetimes",
     "channel_infidelity": "simulate.rates",
     "diamond_distance": "simulate.diamond",
     "explore": "show.widgets",
@@ -48,6 +50,7 @@ __all__ = [
     "ConstantField",
     "Curve",
     "Design",
+    "Lifetimes",
     "Lindblad",
     "OneOverF",
     "Protocol",
@@ -61,6 +64,7 @@ __all__ = [
     "diamond_distance",
     "evolve",
     "explore",
+    "lifetimes",
     "logical_noise",
     "logical_rate",
     "lower_bound",
@@ -92,6 +96,7 @@ if TYPE_CHECKING:
     from ctqec.simplification.simplify import simplify
     from ctqec.simulate.diamond import diamond_distance
     from ctqec.simulate.dynamics import evolve, mean_infidelity
+    from ctqec.simulate.lifetimes import Lifetimes, lifetimes
     from ctqec.simulate.rates import channel_infidelity, logical_rate
 
     __version__: str

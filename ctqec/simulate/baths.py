@@ -43,7 +43,7 @@ def _beside_bath(system: Recovery, bath: int) -> Map:
 
     return apply
 
-# %% ../../nbs/api/simulate/baths.ipynb #1e566863
+# %% ../../nbs/api/simulate/baths.ipynb #405cef82
 LOW_RANK = 36  # beyond it, a Krylov space that holds every operator on code and bath is too wide
 # A `wide` one is far slower, but loses no digits to κ. It may start with this many operators, and entries in all.
 WIDEST = 256, 2**23
@@ -69,6 +69,9 @@ class BathRecovery(Recovery):
             self.design = Design.from_decoder(
                 np.kron(code, one), np.kron(system.design.decoder, one), gauge_dim=gauge
             )
+
+    def judged(self, losses: Array, times: Array) -> Array:
+        return self.system.judged(losses, times)
 
     @cached_property
     def generator(self) -> Superoperator:

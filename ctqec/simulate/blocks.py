@@ -37,7 +37,7 @@ def _reached_blocks(matrix: Sparse, read: Array, write: Array, start: Array) -> 
     order = np.argsort(labels, kind="stable")
     return np.split(reached[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
-# %% ../../nbs/api/simulate/blocks.ipynb #82e80779
+# %% ../../nbs/api/simulate/blocks.ipynb #38d67f9a
 class Blocks:
     """The master equation up to the time `span`, in blocks. Nothing is computed until it is asked for."""
 
@@ -68,7 +68,8 @@ class Blocks:
 
     def losses(self, times: Array, averaged: bool = False) -> Array:
         """The infidelity added by each time, or its mean up to it: (time, as it stands or decoded)."""
-        (matrix, read, write, blocks), recovery, total = self._parts, self.recovery, np.zeros((len(times), 2))
+        (matrix, read, write, blocks), recovery = self._parts, self.recovery
+        total = np.zeros((len(times), len(recovery.observables)))
         recovery.cancels = True
         for i, block in enumerate(blocks):
             dense = matrix[block][:, block].toarray() + write[:, block].T @ read[:, block]

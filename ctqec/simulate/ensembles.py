@@ -106,7 +106,7 @@ def _plan(
     check_work(seconds, cause, f"{ROTATE}, or take fewer trajectories")
     return stepper, _edges(marks, longest)
 
-# %% ../../nbs/api/simulate/ensembles.ipynb #40562510
+# %% ../../nbs/api/simulate/ensembles.ipynb #f2478044
 def _follow(
     stepper: Stepper | ExactStepper,
     recovery: Recovery,
@@ -119,8 +119,8 @@ def _follow(
     areas = [integral(0.0) for integral in integrals]
     starts = [np.tile(recovery.start, (len(area), 1)) for area in areas]
     states, lost = list(starts), [np.zeros_like(start) for start in starts]
-    observables, wanted = recovery.observables.reshape(2, -1).T, set(times.tolist())
-    losses = {0.0: np.zeros((sum(map(len, areas)), 2))}
+    observables, wanted = recovery.observables.reshape(-1, recovery.start.size).T, set(times.tolist())
+    losses = {0.0: np.zeros((sum(map(len, areas)), len(recovery.observables)))}
     for step, (begin, end) in enumerate(pairwise(edges.tolist())):
         for i, integral in enumerate(integrals if end - begin > 1e-14 * end else ()):
             done, whole = step * len(integrals) + i, (len(edges) - 1) * len(integrals)
@@ -132,7 +132,7 @@ def _follow(
         if end in wanted:
             change = np.vstack(lost) / end if averaged else np.vstack(starts) - np.vstack(states)
             losses[end] = change.reshape(-1, len(observables)) @ observables
-    return np.asarray(recovery.initial + np.array([losses[t] for t in times.tolist()]))
+    return recovery.judged(np.array([losses[t] for t in times.tolist()]), times)
 
 # %% ../../nbs/api/simulate/ensembles.ipynb #f6daffba
 def _split(paths: Paths, size: int) -> list[Paths]:
@@ -182,7 +182,7 @@ def single_amplitude(noise: RandomHamiltonian) -> float | None:
     alone = isinstance(field, ConstantField) and not others and (field.shared or len(noise._operators) == 1)
     return field.amplitude if alone and isinstance(field, ConstantField) else None
 
-# %% ../../nbs/api/simulate/ensembles.ipynb #efef6d48
+# %% ../../nbs/api/simulate/ensembles.ipynb #09659ad8
 class _Integrand:
     """Half the infidelities under the fields x · `amplitude`, each solved once."""
 
@@ -217,20 +217,22 @@ class _Integrand:
             if new and self.stacked:
                 steady = self.steady._generator.real_matrix() + recovery.matrix
                 matrices = steady + np.multiply.outer(new, self.field.real_matrix())
-                losses = recovery.initial + dense_losses(matrices, recovery, self.times, self.averaged)
+                losses = recovery.judged(
+                    dense_losses(matrices, recovery, self.times, self.averaged), self.times
+                )
                 self.known.update(zip(new, losses.swapaxes(0, 1), strict=True))
             else:
                 self.known.update((x, self._solved(x)) for x in new)
         report(len(self.known) / self.most)
         return np.array([self.known[x] / 2 for x in points[:, 0].tolist()])
 
-# %% ../../nbs/api/simulate/ensembles.ipynb #4f7aad8b
+# %% ../../nbs/api/simulate/ensembles.ipynb #f1184ed6
 def _sinc_law(exact: ExactStepper, amplitude: float, recovery: Recovery, times: Array) -> Array:
     frequencies, modes = np.linalg.eigh(1j * amplitude * exact.terms.sum(axis=0))
     lost = (1 - np.sinc(np.outer(times, frequencies) / np.pi))[:, None]
     change = changes(exact.steady, recovery.start, times)
     change -= ((recovery.start + change) @ modes * lost @ modes.conj().T).real
-    return np.asarray(recovery.initial - np.tensordot(change, recovery.observables, axes=([1, 2], [1, 2])))
+    return recovery.judged(-np.tensordot(change, recovery.observables, axes=([1, 2], [1, 2])), times)
 
 # %% ../../nbs/api/simulate/ensembles.ipynb #4b19f1a8
 def integrated_infidelities(

@@ -21,7 +21,7 @@ from .progress import report, share
 from .recovery import Recovery
 from .work import ENTRY, PATIENCE, apply_seconds, check_work
 
-# %% ../../nbs/api/simulate/markovian.ipynb #bece934d
+# %% ../../nbs/api/simulate/markovian.ipynb #2300f03f
 TINY = 16  # the dimension up to which a d² × d² matrix is the quickest way
 NOISE_BLOCKS, WHOLE_BLOCKS, INVERSE_BLOCKS = 40, 60, 50  # the depth of a Krylov space of each kind
 STACKED_DEPTH = 120  # and of one whose probes are stacked into a single vector
@@ -37,7 +37,7 @@ MOST_TIMES = 2048  # at once, which bounds the memory of a very fine grid
 
 def _added(recovery: Recovery, change: Array, basis: Array) -> Array:
     """The infidelity that these changes in `basis` add: (time, as it stands or decoded)."""
-    observables = recovery.observables.reshape(2, -1, basis.shape[1])
+    observables = recovery.observables.reshape(len(recovery.observables), -1, basis.shape[1])
     return -np.tensordot(change, observables @ basis.T, axes=([1, 2], [1, 2]))
 
 # %% ../../nbs/api/simulate/markovian.ipynb #be254dbc
@@ -119,11 +119,12 @@ class _Pace:
         check_work(leg * restless / last, f"the state must be followed through up to {turns:.2g} radians")
         return False
 
-# %% ../../nbs/api/simulate/markovian.ipynb #3f00f490
+# %% ../../nbs/api/simulate/markovian.ipynb #e1c3a4da
 def _march(noise: Superoperator, recovery: Recovery, times: Array, averaged: bool) -> Array:
     """The added infidelities at positive, increasing `times`, leg by leg."""
-    losses, state, now, reach = np.zeros((len(times), 2)), recovery.start, 0.0, times[-1]
-    so_far, area, pace = np.zeros(2), np.zeros(2), _Pace(noise, recovery, times[-1])
+    count = len(recovery.observables)
+    losses, state, now, reach = np.zeros((len(times), count)), recovery.start, 0.0, times[-1]
+    so_far, area, pace = np.zeros(count), np.zeros(count), _Pace(noise, recovery, times[-1])
     state = state.reshape(1, -1) if recovery.stacked else state
     while (ahead := np.flatnonzero(times > now)).size:
         wanted = times[ahead] - now
@@ -170,7 +171,7 @@ def _inverse(noise: Superoperator, recovery: Recovery, tau: float) -> Map:
 
     return lambda rows: np.array([solved(row) for row in rows])
 
-# %% ../../nbs/api/simulate/markovian.ipynb #8ec1e9e0
+# %% ../../nbs/api/simulate/markovian.ipynb #7417bea3
 def _inverted(noise: Superoperator, recovery: Recovery, times: Array, averaged: bool = False) -> Array:
     tau, window = times[-1] / SHIFT, times >= times[-1] / WINDOW
 
@@ -182,7 +183,7 @@ def _inverted(noise: Superoperator, recovery: Recovery, times: Array, averaged: 
     basis, _, change, settled = solve(space, generator, recovery.start, times[window], floor, propagate)
     if not settled[-1]:
         raise np.linalg.LinAlgError
-    losses, done = np.zeros((len(times), 2)), np.flatnonzero(window)[settled]
+    losses, done = np.zeros((len(times), len(recovery.observables))), np.flatnonzero(window)[settled]
     losses[done] = _added(recovery, change[settled], basis)
     if (rest := np.setdiff1d(np.arange(len(times)), done)).size:
         losses[rest] = _losses(noise, recovery, times[rest], averaged)
@@ -218,14 +219,14 @@ def _losses(noise: Superoperator, recovery: Recovery, times: Array, averaged: bo
             else _march(noise, recovery, times, averaged)
         )
 
-# %% ../../nbs/api/simulate/markovian.ipynb #2f3f3cdd
+# %% ../../nbs/api/simulate/markovian.ipynb #503c345e
 def infidelities(noise: Superoperator, recovery: Recovery, times: Array, averaged: bool = False) -> Array:
     """The infidelity at each time, or if `averaged` its mean up to that time: (time, as it stands or decoded)."""
     distinct, place = np.unique(times, return_inverse=True)
-    losses, positive = np.zeros((len(distinct), 2)), np.flatnonzero(distinct)
+    losses, positive = np.zeros((len(distinct), len(recovery.observables))), np.flatnonzero(distinct)
     together = 1 if averaged else MOST_TIMES
     for first in range(0, len(positive), together):
         part = positive[first : first + together]
         with share(first / len(positive), (first + len(part)) / len(positive)):
             losses[part] = _losses(noise, recovery, distinct[part], averaged)
-    return np.asarray(recovery.initial + losses[place])
+    return recovery.judged(losses[place], times)

@@ -4,7 +4,9 @@
 __all__ = ['SMALL_ROUND', 'LIFETIME', 'AGREEMENT', 'ROUNDING', 'DEPTH', 'STEADY', 'logical_round', 'channel_infidelity',
            'why_not_repeated', 'checked_round', 'logical_rate']
 
-# %% ../../nbs/api/simulate/rates.ipynb #51db9e15
+# %% ../../nbs/api/simulate/rates.ipynb #36a7aab4
+from typing import Any
+
 import numpy as np
 
 from ..model.channels import apply_kraus
@@ -17,13 +19,14 @@ from .krylov import KrylovSpace
 from .progress import progress_bar, share
 from .recovery import TRUSTED, hidden_rate, idle_infidelity
 from .rounds import Round, one_round
+from .targets import checked_target, on_probes, secular, turned_round
 
-# %% ../../nbs/api/simulate/rates.ipynb #f20fd256
+# %% ../../nbs/api/simulate/rates.ipynb #6e01972c
 def logical_round(design: Design, noise: Round) -> tuple[float, Array]:
     """1 − F_e of one round and its recovery, and the real matrix of the logical channel."""
     check_memory(128 * design.logical_dim**2 * len(design.code) ** 2, "this logical and physical dimension")
     start, seen = probes(design), to_real(decoded_probes(design))
-    change = seen @ to_real(noise.change(start)).T
+    change = seen @ to_real(on_probes(noise, start)).T
     infidelity = idle_infidelity(design) - np.trace(change) / len(start)
     return max(float(infidelity), 0.0), seen @ to_real(start).T + change
 
@@ -52,18 +55,22 @@ AGREEMENT = 0.05  # the share by which the slope may differ from it
 ROUNDING = 1e-14  # of the infidelity of a round, when it is a difference of numbers near 1
 DEPTH, STEADY = 40, 3  # blocks of the Krylov space at most, and how many in a row must give the same slopes
 
-# %% ../../nbs/api/simulate/rates.ipynb #f84064d1
+# %% ../../nbs/api/simulate/rates.ipynb #f305c275
 def _rounds(design: Design, between: Round) -> tuple[KrylovSpace, Array]:
     """The Krylov space of R ∘ N − 1 and the probes, on the code's columns if the recovery ends there."""
     code, start = design.code, probes(design)
     kraus = design.decoder if design._decodes else design.kraus
 
-    def change(rows: Array) -> Array:
-        states = code @ from_real(rows) @ dagger(code) if design._decodes else from_real(rows)
-        return np.asarray(to_real(apply_kraus(kraus, states + between.change(states))) - rows)
-
     start = to_real(dagger(code) @ start @ code if design._decodes else start)
-    return KrylovSpace(change, start, DEPTH), start
+
+    def change(rows: Array) -> Array:
+        states = from_real(rows.reshape(-1, start.shape[1]))
+        states = code @ states @ dagger(code) if design._decodes else states
+        return to_real(apply_kraus(kraus, states + on_probes(between, states))).reshape(rows.shape) - rows
+
+    # A target mixes the probes, so that they must go through a round as one vector.
+    seeds = start if between.target is None else start.reshape(1, -1) / design.logical_dim
+    return KrylovSpace(change, seeds, DEPTH * len(start) // len(seeds)), seeds
 
 
 def _infidelities(matrix: Array, start: Array, counts: Array) -> Array:
@@ -111,7 +118,7 @@ def why_not_repeated(
     slope = f"{kappa * found[1]:.2g}" if np.isfinite(found[1]) else "different"
     return f"{cause}, and by t = {found[0] / kappa:.2g} the slope is {slope}. Use evolve"
 
-# %% ../../nbs/api/simulate/rates.ipynb #616a6e41
+# %% ../../nbs/api/simulate/rates.ipynb #39366e15
 def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[float, str | None]:
     """1 − F_e of one round, and the warning to give if κ times that is not the slope of the decoded infidelity."""
     infidelity, channel = logical_round(design, between)
@@ -120,11 +127,12 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
     one, identity = np.eye(len(channel)), to_real(np.eye(design.logical_dim)) / np.sqrt(design.logical_dim)
     change, traceless = channel - one, one - np.outer(identity, identity)
     rotation = traceless @ (change - change.T) @ traceless / 2
-    turned = np.sum(rotation**2) / (2 * len(change)) > max(infidelity, 100 * ROUNDING) ** 2
+    lasting = rotation if between.target is None else secular(rotation, between.target / kappa)
+    turned = np.sum(lasting**2) / (2 * len(change)) > max(infidelity, 100 * ROUNDING) ** 2
     if turned and design._decodes and infidelity <= SMALL_ROUND:
         reason: str | None = (
             "the logical state is being rotated, and a rotation grows faster than any rate. "
-            "If the rotation is known, work in its rotating frame; otherwise use evolve"
+            "If the rotation is known, work in its rotating frame or give it as target; otherwise use evolve"
         )
     else:
         with share(1, 1):
@@ -136,8 +144,8 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
         return infidelity, f"the logical rate is only the early slope here: {pile}."
     return infidelity, None
 
-# %% ../../nbs/api/simulate/rates.ipynb #9087483b
-def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None) -> float:
+# %% ../../nbs/api/simulate/rates.ipynb #546a5d49
+def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None, target: Any = None) -> float:
     """κ (1 − F_e(R ∘ N)), where N = κ (κ − L)⁻¹ is the noise between two recoveries.
 
     This is the slope of the decoded infidelity if a round adds little infidelity, adds it incoherently, and is like
@@ -148,6 +156,7 @@ def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None)
         design: The code and its recovery R.
         noise: The `Lindblad` L on the design's sites.
         kappa: The rate of the recovery, above 0.
+        target: A Hermitian k × k matrix h, if the logical state is meant to turn by exp(−iht).
 
     Returns:
         The infidelity added in unit time, in the units of `kappa`.
@@ -158,8 +167,10 @@ def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None)
     instance(noise, "noise", Lindblad)
     common_dims(design.dims, noise.dims, "design and noise")
     kappa = real_number(design._rate(kappa), "kappa", strict=True)
+    target = checked_target(target, design.logical_dim)
     with progress_bar("logical rate", shown=True):
-        infidelity, caveat = checked_round(design, one_round(noise, kappa), kappa)
+        between = one_round(noise, kappa) if target is None else turned_round(noise._generator, kappa, target)
+        infidelity, caveat = checked_round(design, between, kappa)
     if not caveat and (error := hidden_rate(noise._generator, kappa)) > TRUSTED * kappa * infidelity:
         caveat = (
             f"the logical rate is near or below its own error, {error:.1g}. Lower kappa, and extrapolate."

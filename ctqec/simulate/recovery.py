@@ -41,7 +41,7 @@ def recovery_jumps(recovery: "Recovery") -> Array:
     jumps = np.concatenate([kraus, extra * 0.5j * (kraus - dagger(kraus))]) if extra else kraus
     return np.asarray(np.sqrt(recovery.kappa) * jumps)
 
-# %% ../../nbs/api/simulate/recovery.ipynb #386c4314
+# %% ../../nbs/api/simulate/recovery.ipynb #29c8b105
 CANCELLATION = 4e-15  # the error of R − 1, where it is taken as a difference of numbers near 1
 TRUSTED = 0.01  # the share of a result that its error may reach without a warning
 OUTRUN = 1000  # κ over the noise, below which a result as small as rounding is a true zero
@@ -64,6 +64,10 @@ class Recovery:
         self.start = to_real(probes(design))
         self.observables = np.array([self.start, to_real(decoded_probes(design))]) / len(self.start)
         self.initial, self.stacked = np.array([0, idle_infidelity(design)]), False
+
+    def judged(self, losses: Array, times: Array) -> Array:
+        """The infidelities (time, …, as it stands or decoded), from what each of the `observables` has lost."""
+        return np.asarray(self.initial + losses)
 
     @property
     def rounding(self) -> float:

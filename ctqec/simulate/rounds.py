@@ -32,7 +32,7 @@ FEW_ENTRIES, FILL, MOST_ENTRIES = 2**20, 32, 7e7
 # Of GMRES; the last bounds its memory.
 RESTARTS, SHORTEST_CYCLE, LONGEST_CYCLE, CYCLE_ENTRIES = 50, 8, 100, 2**26
 
-# %% ../../nbs/api/simulate/rounds.ipynb #93b7f58b
+# %% ../../nbs/api/simulate/rounds.ipynb #0dd8d8bf
 @dataclass(frozen=True)
 class Round:
     """One round of noise N: `change` applies N − 1 to a stack of matrices, and `adjoint` its adjoint."""
@@ -41,6 +41,9 @@ class Round:
     adjoint: Map
     advice: str = ""  # what to do if the round is too large a step because of a Hamiltonian
     matrix: Sparse | None = None  # of N − 1, if it has been formed
+    target: Array | None = (
+        None  # a logical rotation that it undoes; its stacks must then be the k² |v_i⟩⟨v_j|
+    )
 
     @staticmethod
     def of_matrix(change: Sparse) -> "Round":
@@ -63,6 +66,7 @@ class Round:
         return Round(
             lambda states: np.asarray(sum(share * part.change(states) for share, part in parts)),
             lambda states: np.asarray(sum(share * part.adjoint(states) for share, part in parts)),
+            target=parts[0][1].target,
         )
 
 # %% ../../nbs/api/simulate/rounds.ipynb #3058e6fd
@@ -105,12 +109,12 @@ def _too_strong(generator: Superoperator, kappa: float) -> ValueError:
     cause = f"kappa = {kappa:g} is too small beside noise of strength {generator.norm:g} to solve for"
     return ValueError(". ".join(filter(None, [cause, _frame_advice(generator, kappa)])))
 
-# %% ../../nbs/api/simulate/rounds.ipynb #9c16c038
-def _between_jumps(generator: Superoperator, kappa: float) -> Map:
+# %% ../../nbs/api/simulate/rounds.ipynb #b5e95004
+def _between_jumps(generator: Superoperator, kappa: complex) -> Map:
     """An approximate inverse of κ − L."""
     drift = generator.drift.toarray()
     energy = 0.5j * (drift - dagger(drift))
-    if norm_bound(energy - np.diag(energy.diagonal())) < kappa / 10:
+    if norm_bound(energy - np.diag(energy.diagonal())) < kappa.real / 10:
         rates = drift.diagonal()
         return lambda states: states / (kappa - rates[:, None] - rates.conj())
     basis = np.linalg.eigh(energy)[1]
@@ -119,18 +123,18 @@ def _between_jumps(generator: Superoperator, kappa: float) -> Map:
         basis @ (dagger(basis) @ x @ basis / (kappa - rates[:, None] - rates.conj())) @ dagger(basis)
     )
 
-# %% ../../nbs/api/simulate/rounds.ipynb #7c9fbec8
-def _iterated(generator: Superoperator, kappa: float) -> Map:
-    guess, tolerance = _between_jumps(generator, kappa), 1e-14 * (10 + generator.norm / kappa)
+# %% ../../nbs/api/simulate/rounds.ipynb #516b4df2
+def _iterated(generator: Superoperator, kappa: float, shift: complex = 0) -> Map:
+    guess, tolerance = _between_jumps(generator, kappa - shift), 1e-14 * (10 + generator.norm / kappa)
 
     def change(states: Array) -> Array:
         def shifted(vector: Array) -> Array:
             trial = guess(vector.reshape(states.shape))
-            return np.asarray(kappa * trial - generator(trial)).ravel()
+            return np.asarray((kappa - shift) * trial - generator(trial)).ravel()
 
         solution, failed = gmres(
             LinearOperator((states.size,) * 2, shifted, dtype=complex),
-            generator(states).ravel(),
+            (generator(states) + shift * states).ravel(),
             rtol=tolerance,
             restart=min(max(CYCLE_ENTRIES // states.size, SHORTEST_CYCLE), LONGEST_CYCLE),
             maxiter=RESTARTS,
@@ -143,18 +147,18 @@ def _iterated(generator: Superoperator, kappa: float) -> Map:
 
     return change
 
-# %% ../../nbs/api/simulate/rounds.ipynb #8d40af7f
-def lindblad_round(generator: Superoperator, kappa: float) -> Round:
-    """The noise between two recoveries of rate κ."""
+# %% ../../nbs/api/simulate/rounds.ipynb #2dad41ba
+def lindblad_round(generator: Superoperator, kappa: float, gap: float = 0) -> Round:
+    """The noise between two recoveries of rate κ, under the generator plus i `gap`."""
     if generator.norm > STRONGEST * kappa:
         raise _too_strong(generator, kappa)
-    advice = _frame_advice(generator, kappa)
+    advice, shift = _frame_advice(generator, kappa), 1j * gap if gap else 0
     if generator.size <= (LARGEST_SPARSE if generator.is_sparse else LARGEST_DENSE):
-        matrix = generator.matrix
+        matrix = generator.matrix + shift * sparse.eye_array(generator.size**2) if gap else generator.matrix
         labels = connected_components(abs(matrix), directed=False)[1]
         if np.sum(np.bincount(labels) ** 2) <= min(max(FEW_ENTRIES, FILL * matrix.nnz), MOST_ENTRIES):
             return replace(Round.of_matrix(solve_blocks(matrix, labels, kappa)), advice=advice)
-    return Round(_iterated(generator, kappa), _iterated(generator.adjoint, kappa), advice)
+    return Round(_iterated(generator, kappa, shift), _iterated(generator.adjoint, kappa, -shift), advice)
 
 # %% ../../nbs/api/simulate/rounds.ipynb #235559c6
 def checked_rate(noise: Any, kappa: Any) -> float | None:
