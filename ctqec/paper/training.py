@@ -187,7 +187,7 @@ def _carry_out(
         return trainer.outcome(interrupted=True)
     return trainer.outcome(interrupted=False)
 
-# %% ../../nbs/api/paper/training.ipynb #4b1f4ade
+# %% ../../nbs/api/paper/training.ipynb #5e3c8761
 def train(
     noise: Noise,
     *,
@@ -225,11 +225,7 @@ def train(
     plan = Plan.of(restarts, steps, size, memory=horizon is not None)
     sampling, *rngs = np.random.default_rng(whole_number(seed, "seed", low=0)).spawn(1 + restarts)
     span = np.eye(size) if subspace is None else subspace
-    with (
-        progress_bar("train", progress),
-        threadpool_limits(1, "blas"),
-        torch.inference_mode(False),
-        torch.enable_grad(),
-    ):
+    bar = progress_bar("train", progress)
+    with bar, threadpool_limits(1, "blas"), torch.inference_mode(False), torch.enable_grad():
         trainer = _Trainer(plan, TrainingCosts(noise, kappa, horizon, sampling), noise.dims, watch)
         return _carry_out(trainer, rngs, span, logical_dim, start)

@@ -169,10 +169,10 @@ def test_the_non_markovian_run_improves_on_the_markovian_ones():
     noise, seen = x_and_z(ctqec.Pulses(1, 2, 1)), []
 
     def watch(step, design):
-        if step == 480:  # the end of the full run
+        if step == 1200:  # the end of the full run
             seen.append(design())
 
-    seen.append(trained(noise, kappa=kappa, horizon=1, steps=400, watch=watch).design)
+    seen.append(trained(noise, kappa=kappa, horizon=1, steps=1000, watch=watch).design)
     before, after = (mean_infidelity(design, noise, 1, kappa=kappa, trajectories=16) for design in seen)
     assert after < 0.8 * before
 
