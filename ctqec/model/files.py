@@ -60,11 +60,12 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../../nbs/api/model/files.ipynb #35f4cd12
+# %% ../../nbs/api/model/files.ipynb #ee68a187
 def write_archive(path: PathLike, arrays: dict[str, Any]) -> None:
     """Save `arrays` as a design file at exactly `path`, in format 1 unless they name another."""
+    arrays = {"format_version": 1, **arrays}
     with atomic_write(path) as file:
-        np.savez_compressed(file, **({"format_version": 1} | arrays))
+        np.savez_compressed(file, **arrays)
 
 # %% ../../nbs/api/model/files.ipynb #3114ed72
 class _Refused(Exception):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Slope', 'CLEAR', 'COARSE', 'Candidate', 'Measured', 'Cost', 'Traits', 'Coordinates', 'Recovery', 'Problem']
 
-# %% ../../nbs/api/search/problem.ipynb #7b4386cc
+# %% ../../nbs/api/search/problem.ipynb #a38c7c70
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from math import inf
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.controls import Controls
 from ..model.designs import Design
 from ..model.operators import Array
 from .patches import Patch
@@ -44,7 +45,7 @@ class Candidate(NamedTuple):
         reached = np.minimum(self.history, earlier.cost)
         return self._replace(history=np.r_[earlier.history, reached[:-1], self.cost])
 
-# %% ../../nbs/api/search/problem.ipynb #f6d92146
+# %% ../../nbs/api/search/problem.ipynb #1f293bee
 class Measured(NamedTuple):
     """The cost of a design, its standard error, and what its reader must be warned of."""
 
@@ -78,6 +79,12 @@ class Cost:
         """The same with no recovery."""
         value, (for_code, _) = self.of_kraus(code, np.eye(len(code))[None], code.shape[1])
         return value, [for_code]
+
+    def of_drive(
+        self, code: Array, controls: Controls, amplitudes: Array, k: int, *, rough: bool = False
+    ) -> Slope:
+        """The same for a drive, with the gradients for the code and the amplitudes. A `rough` cost is quicker."""
+        raise NotImplementedError
 
     def measure(self, design: Design) -> Measured:
         """The true cost, in the user's units."""
@@ -132,7 +139,7 @@ class Traits(NamedTuple):
     decodes: bool = True  # `of_decoder` is far quicker than `of_kraus`
     sampled: bool = False  # it is a mean over a sample, and a rough one is quicker
 
-# %% ../../nbs/api/search/problem.ipynb #f0183313
+# %% ../../nbs/api/search/problem.ipynb #276210ee
 class Coordinates(NamedTuple):
     """The free arrays of a recovery; the cost, and the candidate, as functions of the code and those arrays."""
 
@@ -161,6 +168,10 @@ class Recovery:
     def allows(self, problem: "Problem", design: Design) -> bool:
         """Whether the recovery of a user's design is of this kind."""
         return True
+
+    def finished(self, problem: "Problem", design: Design) -> tuple[Design, str | None]:
+        """The winning design, which may be a baseline, as the user gets it; and any warning about it."""
+        return design, None
 
 # %% ../../nbs/api/search/problem.ipynb #06edd475
 @dataclass(frozen=True, eq=False)

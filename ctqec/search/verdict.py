@@ -65,7 +65,7 @@ def _status(method: str, converged: bool | None, proven: bool) -> str | None:
         else "the search stopped before it converged. Pass its design as start=, or raise steps."
     )
 
-# %% ../../nbs/api/search/verdict.ipynb #6a26de48
+# %% ../../nbs/api/search/verdict.ipynb #fe90b87b
 def verdict(
     problem: Problem,
     designs: Iterable[Design],
@@ -81,6 +81,7 @@ def verdict(
             not traits.linear
         ):
             design, found = rival, measured
+    design, remark = problem.recovery.finished(problem, design)
     if traits.linear and isinstance(problem.recovery, Decoders):
         bound = min(traits.unit * _bound(problem, best, design, converged is None), found.cost)
         proven = info["method"] == "paper" or is_closed(
@@ -91,7 +92,8 @@ def verdict(
         "quantity": traits.quantity,
         "floor": idle_infidelity(design),
         "interrupted": converged is None or None,
-        "warnings": list(filter(None, [_status(info["method"], converged, proven), *found.caveats])) or None,
+        "warnings": list(filter(None, [_status(info["method"], converged, proven), remark, *found.caveats]))
+        or None,
         "cost": found.cost,
         "costs": found.costs,
         "version": VERSION,

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SINGLE_SIZE', 'SINGLE_RECOVERIES', 'SINGLE_ERROR', 'dissipator_matrix', 'dissipator_gradient', 'feedback', 'Mean']
 
-# %% ../../../nbs/api/search/costs/horizon.ipynb #199a9e9d
+# %% ../../../nbs/api/search/costs/horizon.ipynb #4034a6df
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ...model.controls import Controls
 from ...model.designs import Design
 from ...model.operators import Array, dagger, from_real, hermitian_basis, to_real
 from .. import tuning
+from .drives import Driven
 from .rounds import OneRound
 from .series import Series, power_weights
 from .sources import Source
@@ -73,7 +75,7 @@ def _diagonals(powers: int, n: int) -> tuple[Array, Array]:
     weights = np.kron(np.outer(np.eye(powers)[0], power_weights(powers)), np.eye(n))
     return np.array([np.eye(powers, k=-m) for m in range(powers)]), weights
 
-# %% ../../../nbs/api/search/costs/horizon.ipynb #44d76538
+# %% ../../../nbs/api/search/costs/horizon.ipynb #2f76e7da
 SINGLE_SIZE = 256  # the side from which a factorisation is tried in single precision
 SINGLE_RECOVERIES = 3e3  # and the most recoveries within the horizon, as rounding grows with them
 SINGLE_ERROR = 1e-3  # the share of the cost that its correction may be; what is left is about the square
@@ -189,6 +191,20 @@ class Mean(Cost):
             return self._idle.stand_in.of_code(code)
         value, (for_code, _) = self._idle.of_decoder(code, 0 * code.T[None])
         return value, [for_code]
+
+    @cached_property
+    def _driven(self) -> dict[Controls, Driven]:
+        return {}
+
+    def of_drive(
+        self, code: Array, controls: Controls, amplitudes: Array, k: int, *, rough: bool = False
+    ) -> Slope:
+        if controls not in self._driven:
+            self._driven[controls] = Driven(self.source.noise, controls, self.horizon)
+        encoded, share = code @ _logical(code.shape[1], k), -1 / k**2
+        run, slopes = self._driven[controls].run(to_real(encoded @ dagger(code)), amplitudes, rough)
+        for_code = 2 * share * np.sum(from_real(run.for_probes) @ encoded, axis=0)
+        return 1 + share * run.fidelity, [for_code, share * slopes]
 
     def measure(self, design: Design) -> Measured:
         found = self.source.mean(design, self.horizon, kappa=self.kappa, efficiency=self.efficiency)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Weighted']
 
-# %% ../../../nbs/api/search/costs/weighted.ipynb #d15c532a
+# %% ../../../nbs/api/search/costs/weighted.ipynb #0284345a
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.controls import Controls
 from ...model.designs import Design
 from ...model.operators import Array
 from ..patches import Patch
@@ -31,7 +32,7 @@ def _once(found: Sequence[Measured], shape: tuple[int, ...]) -> list[str]:
         for (case, caveat), *rest in alike.values()
     ]
 
-# %% ../../../nbs/api/search/costs/weighted.ipynb #a686b07b
+# %% ../../../nbs/api/search/costs/weighted.ipynb #8dc27221
 @dataclass(frozen=True, eq=False)
 class Weighted(Cost):
     """The mean of `parts`, which come row by row as their `weights` (noise, κ) do."""
@@ -107,6 +108,11 @@ class Weighted(Cost):
 
     def of_code(self, code: Array) -> Slope:
         return self._mean(lambda part: part.of_code(code))
+
+    def of_drive(
+        self, code: Array, controls: Controls, amplitudes: Array, k: int, *, rough: bool = False
+    ) -> Slope:
+        return self._mean(lambda part: part.of_drive(code, controls, amplitudes, k, rough=rough))
 
     def measure(self, design: Design) -> Measured:
         found = []
