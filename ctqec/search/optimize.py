@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #a81dedf1
+# %% ../../nbs/api/search/optimize.ipynb #2701ba28
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from math import prod
@@ -18,6 +18,7 @@ from ..model.noise import Noise
 from ..model.results import Result
 from .costs.horizon import Mean
 from .costs.rounds import OneRound
+from .costs.turning import Turning
 from .costs.weighted import Weighted
 from .engine import Plan, Search, run
 from .problem import Candidate, Cost, Problem, Recovery
@@ -34,6 +35,7 @@ from ctqec.search.requests import (
     checked_states,
     energy_info,
     operator_of,
+    with_target,
 )
 from .spaces import CodeSpace
 from .starts.horizons import constrained, unconstrained
@@ -42,12 +44,14 @@ from .tasks import checked_executor, searching
 from .verdict import rivals, verdict, warn_of
 from ..simulate.progress import in_series, uninterrupted
 
-# %% ../../nbs/api/search/optimize.ipynb #eec3b7ec
+# %% ../../nbs/api/search/optimize.ipynb #b34200b4
 def cost_for(request: Request, k: int, seed: int) -> Cost:
     """What is to be minimised."""
     if request.cases:
         return Weighted([cost_for(case, k, seed) for case in request.cases], request.weights)
-    source = request.kind.of(request.noise, request.kappa, request.horizon, seed)
+    source = Turning.around(
+        request.kind.of(request.noise, request.kappa, request.horizon, seed), request.target
+    )
     if request.horizon is not None:
         return Mean(source, request.kappa or 0, request.horizon, request.efficiency, k)
     return OneRound(source, request.kappa)
@@ -60,12 +64,14 @@ def recovery_for(request: Request, cost: Cost) -> tuple[Recovery, Plan]:
         return Patches(request.patches or [tuple(range(len(dims)))], dims), constrained
     return (Decoders(), certified) if cost.traits.linear else (FreeKraus(), unconstrained)
 
-# %% ../../nbs/api/search/optimize.ipynb #d8b845ca
+# %% ../../nbs/api/search/optimize.ipynb #d35dd248
 def info_of(request: Request, method: str, seed: int | None) -> dict[str, Any]:
     """What a design is to remember of its search."""
     physics = {name: getattr(request, name) for name in ("kappa", "horizon", "patches")}
     efficiency = request.efficiency if request.efficiency < 1 else None
     info = {"noise": repr(request.noise), "method": method, "seed": seed, **physics, "efficiency": efficiency}
+    if request.target is not None:
+        info["target"] = [request.target.real.tolist(), request.target.imag.tolist()]
     if cases := request.cases:
         count = request.weights.shape[1]
         info["noise"] = ", ".join(dict.fromkeys(repr(case.noise) for case in cases))
@@ -95,7 +101,7 @@ def _options(restarts: Any, steps: Any, seed: Any, executor: Any) -> dict[str, A
         "executor": checked_executor(executor),
     }
 
-# %% ../../nbs/api/search/optimize.ipynb #f389e6e6
+# %% ../../nbs/api/search/optimize.ipynb #05cf34c1
 MAX_PAPER = 64  # the dimension; the network's last layer grows as its cube
 
 
@@ -108,6 +114,8 @@ def _trained(
         raise ValueError(
             f"a search under a {type(request.noise).__name__} cannot take method='paper'{advice(request.noise)}"
         )
+    if request.target is not None:
+        raise ValueError("target is no part of method='paper': use method='direct'")
     if space.energy or request.patches or request.efficiency < 1:
         raise ValueError("energy, patches and efficiency are no part of method='paper': use method='direct'")
     if space.size > MAX_PAPER:
@@ -135,7 +143,7 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #125c5180
+# %% ../../nbs/api/search/optimize.ipynb #f4b247bd
 @recorded
 def optimize(
     noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
@@ -149,6 +157,7 @@ def optimize(
     patches: Sequence[Sequence[int]] | None = None,
     horizon: float | None = None,
     efficiency: float = 1.0,
+    target: Any = None,
     start: Design | None = None,
     restarts: int | None = None,
     steps: int | None = None,
@@ -169,6 +178,8 @@ def optimize(
         patches: The groups of sites that one Kraus operator may touch. Needs `horizon`, except for a `Channel`.
         horizon: The time over which the state is to be kept. A `RandomHamiltonian` or a `QuantumBath` needs it.
         efficiency: That of the detectors, in (0, 1]. Below 1 it needs `horizon`.
+        target: A Hermitian k × k matrix h, if the logical state is meant to turn by exp(−iht). What turns it is
+            the Hamiltonian of `noise`; without a target, that counts as an error.
         start: A `Design` to improve. Random starts are then made only for `restarts`, `patches` or `efficiency`.
         restarts: How many random starts to try; the default depends on the size of the problem. 1 asks for a
             single descent, with no detour through a lower κ, no exchange of sites and no polish.
@@ -188,6 +199,7 @@ def optimize(
         noise, kappa, horizon, patches, efficiency, start, subspace, operator_of(energy), weights=weights
     )
     space = checked_space(request.noise.dims, logical_dim, subspace, energy)
+    request = with_target(request, target, space.k)
     if start is not None:
         check_given(start, "start", request.noise.dims, space)
     options = _options(restarts, steps, seed, executor)
@@ -197,7 +209,7 @@ def optimize(
             return warn_of(_trained(request, space, info, progress, start=start, **options))
         return warn_of(_searched(request, space, info, start=start, **options))
 
-# %% ../../nbs/api/search/optimize.ipynb #c2058deb
+# %% ../../nbs/api/search/optimize.ipynb #90262cea
 @recorded
 def optimize_recovery(
     code: Any,
@@ -208,6 +220,7 @@ def optimize_recovery(
     horizon: float | None = None,
     patches: Sequence[Sequence[int]] | None = None,
     efficiency: float = 1.0,
+    target: Any = None,
     restarts: int | None = None,
     steps: int | None = None,
     seed: int = 0,
@@ -224,6 +237,7 @@ def optimize_recovery(
         horizon: The time over which the state is to be kept, as in `optimize`.
         patches: The groups of sites that one Kraus operator may touch.
         efficiency: That of the detectors, in (0, 1].
+        target: The logical Hamiltonian by which the state is meant to turn, in the basis of the codewords.
         restarts: How many random recoveries to try, where the problem is not convex.
         steps: The most steps of any one descent.
         seed: For those recoveries, and for any random fields.
@@ -242,6 +256,7 @@ def optimize_recovery(
     words = start.code if start else checked_states(code, "code", dims)
     check_choi(*words.shape)
     space = CodeSpace(prod(dims), start.logical_dim if start else words.shape[1], words, fixed=True)
+    request = with_target(request, target, space.k)
     options, convex = _options(restarts, steps, seed, executor), horizon is None and not request.constrained
     if convex and (unused := [name for name in ("restarts", "seed", "executor") if options[name]]):
         warn(

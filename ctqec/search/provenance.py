@@ -42,7 +42,7 @@ def _plain(value: Any) -> Any:
 def _digest(value: Any) -> str:
     return fingerprint(_plain(value))
 
-# %% ../../nbs/api/search/provenance.ipynb #e107375c
+# %% ../../nbs/api/search/provenance.ipynb #df22b216
 _TRAJECTORIES = 256  # that the costs in those folders are a mean over
 _SAME_COST = 1e-6  # relative; the solvers are more accurate than this
 
@@ -57,6 +57,9 @@ def _unlike(result: Result, search: str, given: dict[str, Any]) -> list[str]:
     own = {"seed", "patches", "efficiency", *(["method", "energy"] if search == "optimize" else [])}
     options = {"kappa", "horizon", "logical_dim", *(own if alike else [])} & given.keys() & known.keys()
     names = [name for name in options if _digest(given[name]) != _digest(known[name])]
+    names += [
+        name for name in ("weights", "target") if given.get(name) is not None
+    ]  # no such folder has them
     if alike and "code" in given:
         words = as_isometry(getattr(given["code"], "code", given["code"]), "code")
         names += [] if words.shape == design.code.shape and np.allclose(words, design.code) else ["code"]

@@ -193,7 +193,7 @@ def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float
         limit = mean
     return np.diag(levels), limit
 
-# %% ../../nbs/api/simplification/simplify.ipynb #c38ec4ec
+# %% ../../nbs/api/simplification/simplify.ipynb #8214e015
 @recorded
 def simplify(
     design: Design,
@@ -229,6 +229,11 @@ def simplify(
     """
     tolerance, seed = real_number(tolerance, "tolerance"), whole_number(seed, "seed", low=0)
     instance(design, "design", Design)
+    if "target" in design.info:
+        raise ValueError(
+            "design was found for a target, and simplify would undo that: it counts every rotation as an error, and "
+            "changes the logical basis. For fewer amplitudes, call optimize with that target and a smaller subspace"
+        )
     for each in (noises := several(noise, "noise")):
         instance(each, "noise", Lindblad, Channel)
     request = checked_request(

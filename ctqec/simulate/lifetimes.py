@@ -95,12 +95,12 @@ class Lifetimes(Immutable):
         lines = [f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows]]
         return "\n".join([*lines, "", self._summary()])
 
-# %% ../../nbs/api/simulate/lifetimes.ipynb #32601f69
+# %% ../../nbs/api/simulate/lifetimes.ipynb #3d71830f
 def lifetimes(design: Design, noise: Lindblad | QuantumBath, *, kappa: float = 0) -> Lifetimes:
     """The rates at which the logical state decays at long times, and the frequencies at which it turns.
 
     They are eigenvalues of the whole master equation, so a logical rotation does not count as an error. A rate
-    or a frequency below its rounding error is given as 0.
+    or a frequency lost in rounding is given as 0.
 
     Args:
         design: The code with any recovery or drive. A gauge starts maximally mixed, and is traced out.
@@ -124,7 +124,10 @@ def lifetimes(design: Design, noise: Lindblad | QuantumBath, *, kappa: float = 0
     with progress_bar("lifetimes", shown=True):
         generator, _, error = logical_modes(design, noise, kappa)
     found, vectors = np.linalg.eig(generator)
-    rates, frequencies = (np.where(np.abs(part) > error, part, 0) for part in (-found.real, found.imag))
+    nothing = max(
+        error, min(error / TRUSTED, SAME_RATE * -found.real.min())
+    )  # or doubtful, but of no account
+    rates, frequencies = (np.where(np.abs(part) > nothing, part, 0) for part in (-found.real, found.imag))
     identity = np.abs(to_real(np.eye(isqrt(len(found)))) @ vectors)
     steady = np.lexsort((-identity, np.hypot(rates, frequencies)))[0]
     kept = [mode for mode in np.lexsort((frequencies, rates)) if mode != steady]

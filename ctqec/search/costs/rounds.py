@@ -22,7 +22,7 @@ from ...simulate.cutoffs import cutoff_warning
 from ...simulate.rates import checked_round
 from ...simulate.rounds import Round
 
-# %% ../../../nbs/api/search/costs/rounds.ipynb #c00d0a45
+# %% ../../../nbs/api/search/costs/rounds.ipynb #a348adf9
 @dataclass(frozen=True, eq=False)
 class OneRound(Cost):
     """1 − F_e of one round of the noise and one recovery."""
@@ -37,7 +37,9 @@ class OneRound(Cost):
     @cached_property
     def traits(self) -> Traits:
         size = prod(dims := self.source.dims)
-        floor = resolution(choi(self.round, random_isometry(np.random.default_rng(0), size, min(size, 2)))[1])
+        k = min(size, 2) if self.round.target is None else len(self.round.target)
+        typical = random_isometry(np.random.default_rng(0), size, k if k <= size else 1)
+        floor = resolution(choi(self.round, typical)[1])
         quantity = "logical rate" if self.kappa else "infidelity"
         return Traits(dims, quantity, floor, unit=self.kappa or 1, linear=True)
 
