@@ -481,7 +481,7 @@ def test_every_control_of_every_widget_works_on_a_phone_and_no_curve_is_lost(vis
     assert page.locator(".live").count()
     for live in page.locator(".live").all():
         for rate in "κγ":
-            handle = live.get_by_role("slider", name=re.compile(f"^{rate}"))
+            handle = live.get_by_role("slider", name=re.compile(f"^{rate}( |$)"))
             text = change(live, partial(handle.press, "ArrowRight"))
             assert f"= {handle.get_attribute('aria-valuetext')}" in text
         for handle in live.get_by_role("slider").all()[2:]:
