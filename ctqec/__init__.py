@@ -16,6 +16,7 @@ _HOMES = {
     "RandomHamiltonian": "model.noise",
     "Channel": "model.noise",
     "QuantumBath": "model.baths",
+    "IdenticalQubits": "model.identical",
     "Pulses": "model.fields",
     "ConstantField": "model.fields",
     "OneOverF": "model.fields",
@@ -50,6 +51,7 @@ __all__ = [
     "ConstantField",
     "Curve",
     "Design",
+    "IdenticalQubits",
     "Lifetimes",
     "Lindblad",
     "OneOverF",
@@ -87,6 +89,7 @@ if TYPE_CHECKING:
     from ctqec.model.baths import QuantumBath
     from ctqec.model.designs import Design
     from ctqec.model.fields import ConstantField, OneOverF, Pulses, SampledField
+    from ctqec.model.identical import IdenticalQubits
     from ctqec.model.noise import Channel, Lindblad, RandomHamiltonian
     from ctqec.model.results import Curve, Result
     from ctqec.search.optimize import optimize, optimize_recovery

@@ -34,7 +34,7 @@ def _program(noise: Lindblad | Channel, kappa: float | None, k: int) -> Program:
         )
     return Relaxation(*choi_matrix(noise, kappa), k)
 
-# %% ../../nbs/api/bounds/lower.ipynb #a683429e
+# %% ../../nbs/api/bounds/lower.ipynb #d5ed4639
 def lower_bound(noise: Lindblad | Channel, *, kappa: float | None = None, logical_dim: int = 2) -> float:
     """A cost below which no code and no recovery can go, with or without a gauge.
 
@@ -50,6 +50,8 @@ def lower_bound(noise: Lindblad | Channel, *, kappa: float | None = None, logica
         a gap is no evidence that a better design exists.
     """
     instance(noise, "noise", Lindblad, Channel)
+    if isinstance(noise, Lindblad):
+        noise._need_sites("a bound over all codes")
     kappa, k = checked_rate(noise, kappa), whole_number(logical_dim, "logical_dim", low=2)
     if k > prod(noise.dims):
         raise ValueError(f"logical_dim must be at most the dimension, {prod(noise.dims)}; got {k}")

@@ -153,7 +153,7 @@ def _effective(design: Design, noise: Lindblad, kappa: float) -> tuple[Lindblad,
         reason = reason or f"at this kappa, rounding hides rates below {modes.error:.1g}. Lower kappa"
     return effective, reason
 
-# %% ../../nbs/api/laboratory/concatenation.ipynb #7dad038f
+# %% ../../nbs/api/laboratory/concatenation.ipynb #ddcbf23a
 def logical_noise(
     design: Design, noise: Lindblad, *, kappa: float | None = None, blocks: int = 1
 ) -> Lindblad:
@@ -179,6 +179,7 @@ def logical_noise(
         design, "design", "a block of an outer code needs a recovery that decodes it. Use lifetimes"
     )
     instance(noise, "noise", Lindblad)
+    noise._check(design)
     common_dims(design.dims, noise.dims, "design and noise")
     kappa, k = real_number(design._rate(kappa), "kappa", strict=True), design.logical_dim
     blocks = whole_number(blocks, "blocks", high=10)

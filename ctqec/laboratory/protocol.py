@@ -133,7 +133,7 @@ def _run(
     records = list(follow(apparatus, times, strikes, longest))
     return Trajectories(recipe.design, times, records, apparatus.log)
 
-# %% ../../nbs/api/laboratory/protocol.ipynb #ea30a28d
+# %% ../../nbs/api/laboratory/protocol.ipynb #81316d2b
 class Protocol(Immutable):
     """A design's recovery as continuous measurement and feedback. `protocol` makes one.
 
@@ -154,6 +154,8 @@ class Protocol(Immutable):
 
     def __init__(self, design: Design, *, kappa: float | None = None) -> None:
         check_undriven(design, "design", "a protocol measures and feeds back, and a drive needs neither")
+        if "identical_qubits" in design.info:
+            raise ValueError("design is written on total spins, which no detector sees: pass its in_qubits")
         kappa = real_number(design._rate(kappa), "kappa", strict=True)
         check_memory(48 * len(design._stored) * len(design.code) ** 2, "the operators of this protocol")
         observables, feedback, hamiltonian = ingredients(design.kraus, kappa)
@@ -218,6 +220,8 @@ class Protocol(Immutable):
             The runs, with `times`, `currents`, `infidelity`, `decoded`, `states`, `jumps` and their `mean`.
         """
         instance(noise, "noise", Lindblad, RandomHamiltonian)
+        if isinstance(noise, Lindblad):
+            noise._need_sites("a single run")
         dims, grid = common_dims(self.design.dims, noise.dims, "design and noise"), time_grid(times)
         runs, seed = whole_number(trajectories, "trajectories"), whole_number(seed, "seed", low=0)
         eta, strikes = (

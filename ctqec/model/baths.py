@@ -68,7 +68,7 @@ def _bath_state(state: Any, dims: tuple[int, ...]) -> Array:
         raise ValueError(f"state must be positive, but has the eigenvalue {weights[0]:.2g}")
     return np.asarray(rho / rho.trace().real)
 
-# %% ../../nbs/api/model/baths.ipynb #72358dfb
+# %% ../../nbs/api/model/baths.ipynb #75af6695
 class QuantumBath(Immutable):
     """Noise with a quantum memory: a `Lindblad`, some of whose sites form a bath.
 
@@ -94,6 +94,7 @@ class QuantumBath(Immutable):
 
     def __init__(self, noise: Lindblad, sites: Sequence[int], *, state: Any = None) -> None:
         instance(noise, "noise", Lindblad)
+        noise._need_sites("a QuantumBath")
         bath = _bath_sites(sites, noise.dims)
         system = tuple(site for site in range(len(noise.dims)) if site not in bath)
         dims, bath_dims = (tuple(noise.dims[site] for site in group) for group in (system, bath))

@@ -78,7 +78,7 @@ def _operators(jumps: Any, hamiltonian: Any, dims: Any) -> tuple[list[Sparse], S
     matrix = energy[0] if energy else sparse.csr_array((prod(sites),) * 2, dtype=complex)
     return operators, matrix, sites, _states(dims, [*given, hamiltonian], sites)
 
-# %% ../../nbs/api/model/noise.ipynb #076395c6
+# %% ../../nbs/api/model/noise.ipynb #78358926
 class Lindblad(Immutable):
     """Markovian noise: dρ/dt = −i[H, ρ] + Σ (A ρ A† − {A†A, ρ}/2).
 
@@ -119,12 +119,19 @@ class Lindblad(Immutable):
     def __radd__(self, other: Any) -> "Lindblad":
         return self if isinstance(other, int) and other == 0 else _both(self, other)  # `sum` starts from 0
 
+    def _check(self, design: Any, name: str = "design") -> None:
+        """Refuse a design that has no meaning under this noise."""
+
+    def _need_sites(self, what: str) -> None:
+        """Refuse `what`, if the space of this noise is not the product of its sites."""
+
     def diamond_norm(self) -> float:
         """The strength of the noise, to a relative 1e-7, for a dimension up to 128.
 
         Returns:
             The diamond norm of its generator, which is 2γ for the jump √γ X.
         """
+        self._need_sites("diamond_norm")
         check_size(self._generator.size)
         return diamond_norm(self._generator.matrix)
 
@@ -177,12 +184,13 @@ def _warn_of_pairing(sources: Sequence[Field]) -> None:
             f"fields hold {counts} records. {paired}, so some of the shorter list count more than others.",
         )
 
-# %% ../../nbs/api/model/noise.ipynb #e64a7fb0
+# %% ../../nbs/api/model/noise.ipynb #e1a8adeb
 def _sites(dims: Any, given: list[Any], size: int, background: Lindblad | None) -> tuple[int, ...]:
     sites = site_dims(dims, size, given)
     if background is None:
         return sites
     instance(background, "background", Lindblad)
+    background._need_sites("the background of a RandomHamiltonian")
     finer = common_dims(sites, background.dims, "operators and background")
     if dims is None and not brought_dims(given, size):
         return background.dims

@@ -17,18 +17,18 @@ def labels(dims: Sequence[int], letters: str | None = None) -> list[str]:
     levels = (letters[:size] if letters else map(str, range(size)) for size in dims)
     return [("," if max(dims) > 10 and not letters else "").join(name) for name in product(*levels)]
 
-# %% ../../nbs/api/model/notation.ipynb #6fd0e59d
+# %% ../../nbs/api/model/notation.ipynb #4ebf291c
 LINE = 4  # terms on a line
 
 
-def _term(amplitude: complex, name: str, digits: int, *, sized: bool) -> str:
+def _term(amplitude: complex, name: Sequence[str], digits: int, *, sized: bool) -> str:
     turns = round(float(np.angle(amplitude)) / np.pi, digits)
     phase = {0: "", 0.5: "i", 1: ""}.get(abs(turns), rf"e^{{{turns:g}\pi i}}")
     size = rf"{abs(amplitude):.{digits}f}\," if sized else ""
     return rf"{'-' if turns in (-1, -0.5, 1) else '+'}{size}{phase}|{{{'}{'.join(name)}}}\rangle"
 
 
-def _sum(word: Array, names: Sequence[str], kept: Array, digits: int) -> str:
+def _sum(word: Array, names: Sequence[Sequence[str]], kept: Array, digits: int) -> str:
     even = np.abs(np.abs(word[kept]) - len(kept) ** -0.5).max() < 10.0**-digits / 2
     terms = [_term(word[s], names[s], digits, sized=not even) for s in kept]
     text = r"\\&\quad".join("".join(terms[i : i + LINE]) for i in range(0, len(terms), LINE)).lstrip("+")
@@ -39,10 +39,10 @@ def _sum(word: Array, names: Sequence[str], kept: Array, digits: int) -> str:
     rest = 1 - np.sum(np.abs(word[kept]) ** 2)
     return text + (rf"+\dots\ ({100 * rest:.1f}\%\text{{ more}})" if rest > 5e-4 else "")
 
-# %% ../../nbs/api/model/notation.ipynb #2e952ecb
+# %% ../../nbs/api/model/notation.ipynb #2def80ef
 def write_kets(
     code: Array,
-    names: Sequence[str],
+    names: Sequence[Sequence[str]],
     *,
     gauge: int = 1,
     digits: int = 4,

@@ -3,26 +3,29 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #2701ba28
+# %% ../../nbs/api/search/optimize.ipynb #97382f9b
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import partial
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from ..model.baths import QuantumBath
-from ..model.checks import advice, common_dims, warn, whole_number
+from ..model.checks import advice, common_dims, instance, warn, whole_number
 from ..model.designs import Design, check_undriven
 from ..model.noise import Noise
 from ..model.results import Result
 from .costs.horizon import Mean
+from .costs.identical import Identical
 from .costs.rounds import OneRound
 from .costs.turning import Turning
 from .costs.weighted import Weighted
 from .engine import Plan, Search, run
 from .problem import Candidate, Cost, Problem, Recovery
 from .provenance import recorded
+from .recoveries.blocks import BlockDecoders
 from .recoveries.decoders import Decoders
 from .recoveries.kraus import FreeKraus
 from .recoveries.patches import Patches
@@ -40,11 +43,12 @@ from ctqec.search.requests import (
 from .spaces import CodeSpace
 from .starts.horizons import constrained, unconstrained
 from .starts.rounds import certified
+from .starts.spins import by_blocks, over_horizon
 from .tasks import checked_executor, searching
 from .verdict import rivals, verdict, warn_of
 from ..simulate.progress import in_series, uninterrupted
 
-# %% ../../nbs/api/search/optimize.ipynb #b34200b4
+# %% ../../nbs/api/search/optimize.ipynb #0ee4e540
 def cost_for(request: Request, k: int, seed: int) -> Cost:
     """What is to be minimised."""
     if request.cases:
@@ -60,11 +64,14 @@ def cost_for(request: Request, k: int, seed: int) -> Cost:
 def recovery_for(request: Request, cost: Cost) -> tuple[Recovery, Plan]:
     """What may correct the code, and the plan that finds it."""
     dims = cost.traits.dims
+    if request.kind is Identical:
+        blocks = BlockDecoders(request.noise._generator.layout)
+        return (blocks, by_blocks) if cost.traits.linear else (Decoders(), partial(over_horizon, blocks))
     if request.constrained:
         return Patches(request.patches or [tuple(range(len(dims)))], dims), constrained
     return (Decoders(), certified) if cost.traits.linear else (FreeKraus(), unconstrained)
 
-# %% ../../nbs/api/search/optimize.ipynb #d35dd248
+# %% ../../nbs/api/search/optimize.ipynb #d096a93a
 def info_of(request: Request, method: str, seed: int | None) -> dict[str, Any]:
     """What a design is to remember of its search."""
     physics = {name: getattr(request, name) for name in ("kappa", "horizon", "patches")}
@@ -72,6 +79,8 @@ def info_of(request: Request, method: str, seed: int | None) -> dict[str, Any]:
     info = {"noise": repr(request.noise), "method": method, "seed": seed, **physics, "efficiency": efficiency}
     if request.target is not None:
         info["target"] = [request.target.real.tolist(), request.target.imag.tolist()]
+    if request.kind is Identical:
+        info["identical_qubits"] = request.noise.n
     if cases := request.cases:
         count = request.weights.shape[1]
         info["noise"] = ", ".join(dict.fromkeys(repr(case.noise) for case in cases))
@@ -143,7 +152,7 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #f4b247bd
+# %% ../../nbs/api/search/optimize.ipynb #748c1458
 @recorded
 def optimize(
     noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
@@ -168,7 +177,7 @@ def optimize(
     """Find a code and a recovery for `noise`. An interrupt returns the best design so far, with a warning.
 
     Args:
-        noise: A `Lindblad`, a `RandomHamiltonian`, a `QuantumBath` or a `Channel`; or a list, for one design for all.
+        noise: A `Lindblad`, `IdenticalQubits`, `RandomHamiltonian`, `QuantumBath` or `Channel`; or a list of them.
         kappa: The rate of the recovery, in the units of the noise, or a list of rates. A `Channel` has no use for it.
         weights: How much each noise counts at each rate, of shape (noises, kappas); by default all alike.
         logical_dim: The dimension k of the system to protect.
@@ -198,9 +207,12 @@ def optimize(
     request = checked_request(
         noise, kappa, horizon, patches, efficiency, start, subspace, operator_of(energy), weights=weights
     )
-    space = checked_space(request.noise.dims, logical_dim, subspace, energy)
+    limits = request.kind.limits(request.noise, subspace, energy)
+    space = checked_space(request.noise.dims, logical_dim, *limits)
     request = with_target(request, target, space.k)
     if start is not None:
+        instance(start, "start", Design)
+        start = request.kind.widened(request.noise, start, "start")
         check_given(start, "start", request.noise.dims, space)
     options = _options(restarts, steps, seed, executor)
     info = info_of(request, method, options["seed"]) | energy_info(space)
@@ -209,7 +221,7 @@ def optimize(
             return warn_of(_trained(request, space, info, progress, start=start, **options))
         return warn_of(_searched(request, space, info, start=start, **options))
 
-# %% ../../nbs/api/search/optimize.ipynb #90262cea
+# %% ../../nbs/api/search/optimize.ipynb #452eb9de
 @recorded
 def optimize_recovery(
     code: Any,
@@ -249,6 +261,7 @@ def optimize_recovery(
         a given design that meets the constraints. The `bound` says nothing about other codes.
     """
     request = checked_request(noise, kappa, horizon, patches, efficiency, code, weights=weights)
+    code = request.kind.widened(request.noise, code, "code")
     start, dims = code if isinstance(code, Design) else None, request.noise.dims
     if start:
         check_undriven(start, "code", "a recovery of rate kappa would drop its drive. Pass its .code")

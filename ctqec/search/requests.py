@@ -4,7 +4,7 @@
 __all__ = ['SOURCES', 'MAX_CHOI', 'KEPT_ENTRIES', 'Request', 'several', 'checked_request', 'with_target', 'check_choi',
            'checked_states', 'operator_of', 'checked_space', 'check_given', 'energy_info', 'remembered_energy']
 
-# %% ../../nbs/api/search/requests.ipynb #8ed4ab7f
+# %% ../../nbs/api/search/requests.ipynb #9fb097af
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import prod
@@ -28,17 +28,19 @@ from ctqec.model.checks import (
     whole_number,
 )
 from ..model.designs import Design, check_undriven
+from ..model.identical import IdenticalQubits
 from ..model.noise import Channel, Lindblad, RandomHamiltonian, with_stated_dims
 from ..model.operators import Array
 from .costs.baths import Bathed
 from .costs.fields import Frozen
+from .costs.identical import Identical
 from .costs.sources import Discrete, Source
 from .patches import Patch, check_patches
 from .spaces import CodeSpace
 from ..simulate.rounds import checked_rate
 from ..simulate.targets import checked_target
 
-# %% ../../nbs/api/search/requests.ipynb #8c09aeaa
+# %% ../../nbs/api/search/requests.ipynb #7e9760c2
 SOURCES: dict[type, type[Source]] = {
     Lindblad: Source,
     RandomHamiltonian: Frozen,
@@ -71,6 +73,7 @@ class Request:
 
     def __post_init__(self) -> None:
         kind, name, size = self.kind, type(self.noise).__name__, self.kind.size(self.noise)
+        kind.check(self)
         if not kind.timed and (self.horizon is not None or self.efficiency < 1):
             raise ValueError(f"a {name} is one discrete round, and takes no horizon or efficiency")
         if (
@@ -98,16 +101,18 @@ class Request:
 
 def _case(noise: Any, kappa: Any, horizon: Any, patches: Any, efficiency: Any, *others: Any) -> Request:
     noise = with_stated_dims(noise, *others) if patches is None else noise
+    if (spins := isinstance(noise, IdenticalQubits)) and patches is not None:
+        noise._need_sites("a search with patches")
     return Request(
         noise,
-        next(kind for model, kind in SOURCES.items() if isinstance(noise, model)),
+        Identical if spins else next(kind for model, kind in SOURCES.items() if isinstance(noise, model)),
         checked_rate(noise, kappa),
         None if horizon is None else real_number(horizon, "horizon", strict=True),
         None if patches is None else check_patches(patches, noise.dims),
         real_number(efficiency, "efficiency", strict=True, high=1),
     )
 
-# %% ../../nbs/api/search/requests.ipynb #4855291e
+# %% ../../nbs/api/search/requests.ipynb #bc3860fe
 def several(value: Any, name: str) -> list[Any]:
     """The items of a list, or a single value as a list of one."""
     many = isinstance(value, list | tuple | range | Iterator) or len(getattr(value, "shape", ())) == 1
@@ -137,6 +142,10 @@ def checked_request(
         raise ValueError(
             "noise must hold only Channels or none: the infidelity of one discrete round cannot be averaged with the "
             "cost of noise that acts over time"
+        )
+    if len({isinstance(each, IdenticalQubits) for each in noises}) > 1:
+        raise ValueError(
+            "noise must hold only IdenticalQubits or none, as no other acts on their total spins"
         )
     kappas = [checked_rate(noises[0], kappa)] if True in discrete else several(kappa, "kappa")
     noises = [with_stated_dims(each, *noises) for each in noises]

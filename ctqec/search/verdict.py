@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['ROUNDING', 'LEAST', 'rivals', 'verdict', 'warn_of']
 
-# %% ../../nbs/api/search/verdict.ipynb #e2148783
+# %% ../../nbs/api/search/verdict.ipynb #34803a3e
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -16,12 +16,13 @@ from ..model.results import Result
 from . import tuning
 from .engine import Search
 from .problem import Candidate, Measured, Problem, Recovery
-from .recoveries.certified import aim_for, best_decoder, is_closed
+from .recoveries.blocks import solver
+from .recoveries.certified import aim_for, is_closed
 from .recoveries.decoders import Decoders, plain_decoder
 from ..simulate.progress import tick
 from ..simulate.recovery import idle_infidelity
 
-# %% ../../nbs/api/search/verdict.ipynb #1f5a19a6
+# %% ../../nbs/api/search/verdict.ipynb #95181f32
 ROUNDING, LEAST = (
     1e-10,
     1e-15,
@@ -44,7 +45,7 @@ def _bound(problem: Problem, best: Candidate, design: Design, interrupted: bool)
     if best.bound is None or not np.array_equal(best.code, design.code):
         start = Candidate(design.code, plain_decoder(design) if design._decodes else None)
         aim = np.inf if interrupted else aim_for(len(design.code))
-        best = best_decoder(problem.cost.round, start, gauge=design.gauge_dim, aim=aim)
+        best = solver(problem)(problem.cost.round, start, gauge=design.gauge_dim, aim=aim)
     return best.bound or 0.0
 
 

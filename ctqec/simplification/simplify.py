@@ -4,7 +4,7 @@
 __all__ = ['EFFORT', 'SLIDING_CHANGE', 'CUTS', 'GLANCE', 'HOPELESS', 'FINISH', 'SAME_COST', 'UNOCCUPIED', 'Simplifier',
            'simplify']
 
-# %% ../../nbs/api/simplification/simplify.ipynb #daa3488f
+# %% ../../nbs/api/simplification/simplify.ipynb #d8c9609e
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
@@ -18,11 +18,11 @@ from ..model.noise import Channel, Lindblad
 from ..model.operators import Array
 from ..model.results import Result
 from ..search.engine import Search, run
-from ..search.optimize import cost_for, info_of
+from ..search.optimize import cost_for, info_of, recovery_for
 from ..search.problem import Candidate, Problem
 from ..search.provenance import recorded
-from ..search.recoveries.certified import best_decoder
-from ..search.recoveries.decoders import Decoders, plain_decoder, roomy
+from ..search.recoveries.blocks import solver
+from ..search.recoveries.decoders import plain_decoder, roomy
 from ..search.recoveries.mixtures import tidy
 from ctqec.search.requests import (
     check_given,
@@ -58,7 +58,7 @@ FINISH = 1e-11  # the tolerance of the last descent, which settles the printed d
 SAME_COST = 1e-9  # the share by which rounding may move a cost under a symmetry
 UNOCCUPIED = 1e-12  # an amplitude of the given design that is only rounding error
 
-# %% ../../nbs/api/simplification/simplify.ipynb #79f2f7f0
+# %% ../../nbs/api/simplification/simplify.ipynb #27373d13
 class Simplifier:
     """The search for the fewest amplitudes, among designs that cost at most 1 + `tolerance` times `original`."""
 
@@ -163,7 +163,7 @@ class Simplifier:
             if search.least >= self.space.k + 1:  # one amplitude a codeword is the fewest
                 self.cut(slid(search, self.rungs[-1], start, self.effort.heats[0], number), climb=True)
         self.prune()
-        search.offer(best_decoder(self.round, self.best))
+        search.offer(solver(self.problem)(self.round, self.best))
         self.clean()
         if search.least < first:  # settle the amplitudes to many digits
             space = Supported.within(self.space, self.best.code != 0, real=not self.best.code.imag.any())
@@ -171,7 +171,7 @@ class Simplifier:
             self.offer_tidied(
                 descended(search, replace(self.problem, space=space), self.best, heat, "finishing")
             )
-        return best_decoder(self.round, self.best)._replace(settled=0)
+        return solver(self.problem)(self.round, self.best)._replace(settled=0)
 
     def report(self, info: dict[str, Any], converged: bool | None) -> Result:
         """The best design if it measures up, as a user would measure it, and otherwise the original."""
@@ -193,7 +193,7 @@ def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float
         limit = mean
     return np.diag(levels), limit
 
-# %% ../../nbs/api/simplification/simplify.ipynb #8214e015
+# %% ../../nbs/api/simplification/simplify.ipynb #e8245457
 @recorded
 def simplify(
     design: Design,
@@ -239,15 +239,16 @@ def simplify(
     request = checked_request(
         noises, kappa, None, None, 1, design, subspace, operator_of(energy), weights=weights
     )
+    if isinstance(request.noise, Lindblad):
+        request.noise._check(design)
     dims, used = request.noise.dims, np.abs(design.code).max(axis=1) > UNOCCUPIED
     check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, None))
     subspace = np.eye(len(used))[:, used] if subspace is None and not used.all() else subspace
-    energy = energy or _implied_energy(design, dims)
+    subspace, energy = request.kind.limits(request.noise, subspace, energy or _implied_energy(design, dims))
     check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, energy))
     check_given(design, "design", dims, space := checked_space(dims, design.logical_dim, subspace, energy))
     info = info_of(request, "simplify", seed) | energy_info(space)
     with searching("simplify", progress):
-        goal = Simplifier(
-            Problem(space, Decoders(), cost_for(request, space.k, seed)), design, tolerance, seed
-        )
+        cost = cost_for(request, space.k, seed)
+        goal = Simplifier(Problem(space, recovery_for(request, cost)[0], cost), design, tolerance, seed)
         return warn_of(run(goal.search, goal.plan, lambda converged: goal.report(info, converged)))

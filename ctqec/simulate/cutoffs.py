@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = ['LEANING', 'CLIMB', 'cutoff_warning']
 
-# %% ../../nbs/api/simulate/cutoffs.ipynb #e6e01fa8
+# %% ../../nbs/api/simulate/cutoffs.ipynb #695cb0d6
 from math import prod
 
 import numpy as np
 from scipy import sparse
 
 from ..model.designs import Design
+from ..model.identical import IdenticalQubits
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, dagger
 from .rounds import Round
 
-# %% ../../nbs/api/simulate/cutoffs.ipynb #41e9a0fb
+# %% ../../nbs/api/simulate/cutoffs.ipynb #1d1e51c1
 LEANING = 0.05  # the share of a round's infidelity that the missing climbs may reach without a warning
 CLIMB = 1e-9  # the share by which one level's chance must exceed another's to count as higher
 
@@ -48,7 +49,8 @@ def cutoff_warning(
     design: Design, noise: Lindblad | Channel, kappa: float | None, between: Round, infidelity: float
 ) -> str | None:
     """What to tell a user whose design owes its `infidelity`, that of the round `between`, to a cut ladder."""
-    if not (sites := [site for site, size in enumerate(noise.dims) if size > 2]):
+    sites = [site for site, size in enumerate(noise.dims) if size > 2]
+    if not sites or isinstance(noise, IdenticalQubits):  # whose ladders end by themselves
         return None
     chances, state = _chances(noise, kappa), design.code @ dagger(design.code) / design.code.shape[1]
     filled = (state + between.change(state[None])[0]).diagonal().real

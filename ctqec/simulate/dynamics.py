@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'UNSEEN', 'EXACT_MEAN', 'FIELD_MEAN', 'sampling', 'evolve', 'mean_with_error', 'mean_infidelity']
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #b4485fe2
+# %% ../../nbs/api/simulate/dynamics.ipynb #2a469694
 from math import ceil
 from typing import Any
 
@@ -21,6 +21,7 @@ from .baths import BathRecovery
 from .drives import with_drive
 from .ensembles import integrated_infidelities, sampled_infidelities, single_amplitude
 from .markovian import infidelities, turning_rate
+from .packed import confined
 from .progress import progress_bar
 from .recovery import TRUSTED, Recovery, hidden_rate
 from .targets import TargetRecovery, checked_target, time_mean
@@ -90,7 +91,7 @@ def _is_busy(noise: QuantumBath) -> bool:
 def _does_nothing(design: Design) -> bool:
     return len(design._stored) == 1 and np.array_equal(design.kraus[0], np.eye(len(design.code)))
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #a3c5b4d7
+# %% ../../nbs/api/simulate/dynamics.ipynb #69f39298
 # Of a mean over time beside a target: under noise that is solved exactly, and under random fields.
 EXACT_MEAN, FIELD_MEAN = 1e-7, 1e-3
 
@@ -109,6 +110,8 @@ def _solved(
     """The infidelities (time, as it stands or decoded), or their means up to one time, and the standard errors."""
     instance(design, "design", Design)
     instance(noise, "noise", Lindblad, RandomHamiltonian, QuantumBath)
+    if isinstance(noise, Lindblad):
+        noise._check(design)
     common_dims(design.dims, noise.dims, "design and noise")
     seed = whole_number(seed, "seed", low=0)
     count = None if trajectories is None else whole_number(trajectories, "trajectories")
@@ -121,11 +124,15 @@ def _solved(
     target = checked_target(target, design.logical_dim)
     recovery = Recovery(design, rate, eta) if target is None else TargetRecovery(design, rate, eta, target)
     random = isinstance(noise, RandomHamiltonian)
+    if isinstance(noise, Lindblad):
+        generator, recovery = confined(noise, recovery)
+    elif not random:
+        generator = noise._generator
 
     def curve(grid: Array, averaged: bool = False) -> Array:
         """The infidelities (time, sample, as it stands or decoded)."""
         if not random:
-            return infidelities(noise._generator, recovery, grid, averaged)[:, None]
+            return infidelities(generator, recovery, grid, averaged)[:, None]
         if (amplitude := single_amplitude(noise)) is not None:
             return integrated_infidelities(noise, amplitude, recovery, grid, averaged)[:, None]
         size = _ensemble_size(noise, count)

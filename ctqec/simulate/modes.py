@@ -4,7 +4,7 @@
 __all__ = ['NEGLIGIBLE', 'ACCURACY', 'LOGICAL', 'MIXED', 'WATCHED', 'GROWTH', 'MOST_WORK', 'FEWEST_VECTORS', 'NARROW', 'Modes',
            'NoModesError', 'logical_modes']
 
-# %% ../../nbs/api/simulate/modes.ipynb #047d11df
+# %% ../../nbs/api/simulate/modes.ipynb #da84966e
 from math import isqrt
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from ..model.noise import Lindblad
 from ..model.operators import Array
 from .baths import BathRecovery
 from .krylov import FEWEST_BLOCKS, KrylovSpace
+from .packed import confined
 from .recovery import CANCELLATION, Recovery
 
 # %% ../../nbs/api/simulate/modes.ipynb #5459138f
@@ -114,7 +115,7 @@ def _modes(noise: Superoperator, recovery: Recovery) -> Modes:
         f"the modes of the logical state have not settled among {space.size} of the {recovery.size**2} there are"
     )
 
-# %% ../../nbs/api/simulate/modes.ipynb #03f81fa2
+# %% ../../nbs/api/simulate/modes.ipynb #ba22e737
 def logical_modes(design: Design, noise: Lindblad | QuantumBath, kappa: float) -> Modes:
     """The modes in which the logical state decays at long times. The caller has checked the arguments.
 
@@ -131,5 +132,6 @@ def logical_modes(design: Design, noise: Lindblad | QuantumBath, kappa: float) -
     """
     recovery = Recovery(design, kappa)
     if isinstance(noise, QuantumBath):
-        recovery = BathRecovery(recovery, noise.state)
-    return _modes(noise._generator, recovery)
+        return _modes(noise._generator, BathRecovery(recovery, noise.state))
+    noise._check(design)
+    return _modes(*confined(noise, recovery))

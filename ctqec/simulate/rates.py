@@ -144,7 +144,7 @@ def checked_round(design: Design, between: Round, kappa: float | None) -> tuple[
         return infidelity, f"the logical rate is only the early slope here: {pile}."
     return infidelity, None
 
-# %% ../../nbs/api/simulate/rates.ipynb #546a5d49
+# %% ../../nbs/api/simulate/rates.ipynb #537689c6
 def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None, target: Any = None) -> float:
     """κ (1 − F_e(R ∘ N)), where N = κ (κ − L)⁻¹ is the noise between two recoveries.
 
@@ -165,6 +165,7 @@ def logical_rate(design: Design, noise: Lindblad, *, kappa: float | None = None,
         design, "design", "the logical rate is that of one round of a recovery. Use lifetimes or evolve"
     )
     instance(noise, "noise", Lindblad)
+    noise._check(design)
     common_dims(design.dims, noise.dims, "design and noise")
     kappa = real_number(design._rate(kappa), "kappa", strict=True)
     target = checked_target(target, design.logical_dim)

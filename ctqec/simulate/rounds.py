@@ -5,7 +5,7 @@ __all__ = ['STRONGEST', 'LARGEST_DENSE', 'LARGEST_SPARSE', 'FEW_ENTRIES', 'FILL'
            'LONGEST_CYCLE', 'CYCLE_ENTRIES', 'FAST_TURN', 'Round', 'solve_blocks', 'lindblad_round', 'checked_rate',
            'one_round']
 
-# %% ../../nbs/api/simulate/rounds.ipynb #1e05c441
+# %% ../../nbs/api/simulate/rounds.ipynb #ae534292
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,11 +16,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from ..model.blocks import BlockSuperoperator
 from ..model.channels import Superoperator, apply_kraus, multiply, norm_bound
 from ..model.checks import real_number, warn
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, Sparse, dagger
 from .krylov import Map
+from .packed_rounds import packed_round
 from .progress import report
 
 # %% ../../nbs/api/simulate/rounds.ipynb #deca1e40
@@ -147,12 +149,14 @@ def _iterated(generator: Superoperator, kappa: float, shift: complex = 0) -> Map
 
     return change
 
-# %% ../../nbs/api/simulate/rounds.ipynb #2dad41ba
+# %% ../../nbs/api/simulate/rounds.ipynb #5c74d67c
 def lindblad_round(generator: Superoperator, kappa: float, gap: float = 0) -> Round:
     """The noise between two recoveries of rate κ, under the generator plus i `gap`."""
     if generator.norm > STRONGEST * kappa:
         raise _too_strong(generator, kappa)
     advice, shift = _frame_advice(generator, kappa), 1j * gap if gap else 0
+    if isinstance(generator, BlockSuperoperator):
+        return Round(*packed_round(generator, kappa, shift), advice)
     if generator.size <= (LARGEST_SPARSE if generator.is_sparse else LARGEST_DENSE):
         matrix = generator.matrix + shift * sparse.eye_array(generator.size**2) if gap else generator.matrix
         labels = connected_components(abs(matrix), directed=False)[1]

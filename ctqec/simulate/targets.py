@@ -4,7 +4,7 @@
 __all__ = ['DIGITS', 'OUTRUNS', 'NODES', 'PANEL_ANGLE', 'GRADING', 'MOST_PANELS', 'ROUNDING', 'checked_target', 'frequencies',
            'planes', 'turned_round', 'on_probes', 'secular', 'TargetRecovery', 'time_mean']
 
-# %% ../../nbs/api/simulate/targets.ipynb #d4f911fc
+# %% ../../nbs/api/simulate/targets.ipynb #d9556082
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import ceil, inf, isqrt, log
@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.blocks import BlockSuperoperator
 from ..model.channels import Superoperator
 from ..model.checks import check_memory, square
 from ..model.designs import Design
@@ -53,8 +54,8 @@ def planes(operators: Array) -> Array:
     parts = [operators + dagger(operators), -1j * (operators - dagger(operators))]
     return to_real(np.stack(parts, axis=1) / np.sqrt(2))
 
-# %% ../../nbs/api/simulate/targets.ipynb #cb9c07b6
-def _turned(maps: Sequence[Map], rows: Sequence[Array], states: Array) -> Array:
+# %% ../../nbs/api/simulate/targets.ipynb #314dc641
+def _turned(maps: Sequence[Map], rows: Sequence[Array], flip: Map, states: Array) -> Array:
     if len(states) == 1:
         return maps[0](states)
     k, flat = isqrt(len(states)), states.reshape(len(states), -1)
@@ -63,9 +64,7 @@ def _turned(maps: Sequence[Map], rows: Sequence[Array], states: Array) -> Array:
         for change, own in zip(maps, rows, strict=True)
     )
     half = sum(moving[1:], moving[0]).reshape(k, k, *states.shape[1:])
-    return np.asarray(
-        still.reshape(states.shape) + (half + dagger(half.swapaxes(0, 1))).reshape(states.shape)
-    )
+    return np.asarray(still.reshape(states.shape) + (half + flip(half.swapaxes(0, 1))).reshape(states.shape))
 
 
 def turned_round(generator: Superoperator, kappa: float, target: Array) -> Round:
@@ -74,9 +73,9 @@ def turned_round(generator: Superoperator, kappa: float, target: Array) -> Round
     rounds = [lindblad_round(generator, kappa, gap) for gap in gaps]
     rows = [stack.reshape(len(stack), -1) for stack in operators]
     change, adjoint = ([getattr(each, name) for each in rounds] for name in ("change", "adjoint"))
-    return Round(
-        partial(_turned, change, rows), partial(_turned, adjoint, rows), rounds[0].advice, target=target
-    )
+    flip = generator.layout.dagger if isinstance(generator, BlockSuperoperator) else dagger
+    forward, back = (partial(_turned, maps, rows, flip) for maps in (change, adjoint))
+    return Round(forward, back, rounds[0].advice, target=target)
 
 # %% ../../nbs/api/simulate/targets.ipynb #861b778c
 def on_probes(between: Round, probes: Array) -> Array:

@@ -43,7 +43,7 @@ def felt(noise: Lindblad, patch: Patch, states: Sequence[Array]) -> Lindblad:
     energy = into.conj().T @ noise._hamiltonian @ into
     return Lindblad(jumps, dims=[noise.dims[s] for s in patch], hamiltonian=(energy + energy.conj().T) / 2)
 
-# %% ../../../nbs/api/search/costs/sources.ipynb #112d79e9
+# %% ../../../nbs/api/search/costs/sources.ipynb #7bf74b0b
 @dataclass(frozen=True, eq=False)
 class Source:
     """A `Lindblad`, as a search sees it. Each other kind of noise replaces what differs."""
@@ -65,6 +65,20 @@ class Source:
     def size(noise: Any) -> int:
         """The dimension that must be simulated."""
         return prod(noise.dims)
+
+    @staticmethod
+    def check(request: Any) -> None:
+        """Refuse the options that have no meaning for this kind of noise alone."""
+
+    @staticmethod
+    def widened(noise: Any, value: Any, name: str) -> Any:
+        """A user's design or states, on the whole space of the noise."""
+        return value
+
+    @staticmethod
+    def limits(noise: Any, subspace: Any, energy: Any) -> tuple[Any, Any]:
+        """A user's `subspace` and `energy`, with what the noise itself asks of a code."""
+        return subspace, energy
 
     @property
     def dims(self) -> tuple[int, ...]:
