@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = ['MEMORY', 'DECREASE', 'FLATTEN', 'GROWTH', 'SHRINK', 'STALL', 'GRAM_COLUMNS', 'GRAM_CONDITION', 'FAINT',
            'PERTURBATION', 'TIE', 'GAIN', 'SMALL', 'LARGE', 'DEAR', 'ROUND_EFFORT', 'EXPLORE_EFFORT', 'PARITY_EFFORT',
-           'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'BESIDE_CHECKED', 'COPIES', 'EXCHANGE', 'POLISH_SIZE',
-           'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE', 'NO_CHANGE', 'RUNG', 'LOWEST_RUNG',
-           'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT',
-           'PATCH_EFFORT', 'WARM_UP', 'PART_STARTS', 'EXPLORED', 'PARTS', 'IDLE_EVERY', 'SLOW_RECOVERIES',
-           'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR', 'DETOUR_STEPS', 'RIVAL', 'Heat', 'Effort', 'effort']
+           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'BESIDE_CHECKED', 'COPIES', 'OTHER_CODES', 'OTHER_CODE',
+           'EXCHANGE', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE', 'NO_CHANGE',
+           'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'ECHO', 'ECHO_WORK',
+           'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT', 'PATCH_EFFORT', 'WARM_UP', 'PART_STARTS',
+           'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES', 'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR',
+           'RIVAL', 'Heat', 'Effort', 'effort']
 
 # %% ../../nbs/api/search/tuning.ipynb #e3e2f90b
 from math import inf
@@ -52,7 +53,7 @@ SMALL = 32  # up to this dimension random starts suffice; above it a smaller sys
 LARGE = 64  # above this dimension nothing is done that needs a d² × d² matrix, or a tight certificate
 DEAR = 128  # above this dimension a start costs so much that a seed gets one perturbed copy at most
 
-# %% ../../nbs/api/search/tuning.ipynb #2ea4bd2e
+# %% ../../nbs/api/search/tuning.ipynb #b4c5124e
 ROUND_EFFORT = (
     Effort(9, 8, (Heat(inf, 12, 1e-5), Heat(3, 60, 1e-5), Heat(2, 3000, 1e-5))),
     Effort(32, 12, (Heat(inf, 12, 1e-5), Heat(5, 60, 1e-4), Heat(2, 250, 1e-4), Heat(1, 3000, 1e-5))),
@@ -66,7 +67,13 @@ EXPLORE_EFFORT = (
     Effort(32, 0, (Heat(inf, 100, 5e-3, 3, 0.5),)),
     Effort(inf, 0, (Heat(inf, 30, 5e-3, 5), Heat(4, 50, 5e-3, 5))),
 )
-PARITY_EFFORT = Effort(inf, 24, (Heat(inf, 30, 1e-2, 5), Heat(8, 40, 3e-3, 8), Heat(4, 100, 3e-3, 8)))
+# With parity checks, by dimension. Each start runs the first heat, and the best of all go on.
+PARITY_EFFORT = (
+    Effort(64, 1, (Heat(inf, 30, 1e-2, 5, 0.5), Heat(4, 100, 3e-3, 8))),
+    Effort(128, 3, (Heat(inf, 70, 5e-3, 8, 0.5), Heat(6, 100, 3e-3, 8))),
+    Effort(inf, 2, (Heat(inf, 40, 1e-2, 5, 0.5), Heat(6, 100, 3e-3, 8))),
+)
+FAMILIES = ((8, 1), (3, 2), (1, 4))  # in turn, so many of the best families get so many times those starts
 RELAX = (Heat(1, 40, 3e-3, 8),)  # the best of those with one check left, above dimension DEAR
 # Under an energy limit. Smaller problems need no more than the usual effort, and larger ones cannot afford it.
 LIMITED_EFFORT = (
@@ -75,11 +82,15 @@ LIMITED_EFFORT = (
     Effort(64, 12, (Heat(8, 100, 1e-4), Heat(3, 200, 1e-5), Heat(1, 3000, 1e-5))),
 )
 
-# %% ../../nbs/api/search/tuning.ipynb #276aa91a
+# %% ../../nbs/api/search/tuning.ipynb #d0b7abe9
 UNEXPLORED = 4  # on small systems one start in this many skips the transpose channel, which can mislead
-BESIDE_CHECKED = 1 / 2  # the share of the random starts that is kept beside those with parity checks
+BESIDE_CHECKED = 1 / 3  # the share of the random starts that is kept beside those with parity checks
 COPIES = 3  # perturbed copies of a given start, up to dimension DEAR
-EXCHANGE = (Heat(8, 8, 1e-4), Heat(2, 40, 1e-4))  # of the winner with two sites exchanged, up to size DEAR
+OTHER_CODES, OTHER_CODE = (
+    2,
+    2e-3,
+)  # beside the winner, so many are exchanged, whose costs differ by this share
+EXCHANGE = (Heat(9, 8, 1e-4), Heat(2, 40, 1e-4))  # of the winner with two sites exchanged, up to size DEAR
 POLISH_SIZE, POLISH_ROUNDS = 64, 4  # up to this size the winner is perturbed, while that pays, this often
 POLISH, TIE_BREAK = (
     (Heat(1, 60, 1e-5),),
@@ -90,13 +101,18 @@ NO_CHANGE = 1e-13  # below this there is no noise to speak of
 RUNG = 10  # the most that κ rises between two searches on the way back up
 LOWEST_RUNG, HIGHER_RUNG = 1 / 2, 1 / 8  # the new starts on each, as a share of those at the true κ
 
-# %% ../../nbs/api/search/tuning.ipynb #a6b9b2e7
+# %% ../../nbs/api/search/tuning.ipynb #37bf5f16
 STAND_IN = (Heat(inf, 12, 1e-5),)  # on Markovian noise that resembles the fields
 FIELD_HEATS = (Heat(inf, 30, 2e-3), Heat(4, 60, 2e-3))  # on few fields
 FIELD_EFFORT = (
     Effort(32, 12, (Heat(3, 15, 1e-3), Heat(1, 1000, 5e-4))),
     Effort(inf, 4, (Heat(1, 1000, 2e-3),)),
 )
+ECHO = (Heat(1, 300, 3e-3),)  # the winner with free Kraus operators, on the few fields that those can afford
+ECHO_WORK, ECHO_GAIN = (
+    48 * 16**4,
+    0.95,
+)  # up to this work; it must gain more than the accidents of those could
 DECODING_EFFORT = (
     Effort(64, 0, (Heat(inf, 60, 3e-3), Heat(2, 4000, 1e-4))),
     Effort(inf, 0, (Heat(inf, 60, 3e-3), Heat(1, 4000, 7e-4))),
@@ -115,13 +131,13 @@ PATCH_EFFORT = (
 )
 WARM_UP = (Heat(inf, 100, 1e-2),)  # each stage of fitting a new recovery to its code
 
-# %% ../../nbs/api/search/tuning.ipynb #779c56ad
+# %% ../../nbs/api/search/tuning.ipynb #11461fc3
 PART_STARTS, EXPLORED = 2, 4  # the fewest random codes on a patch, each the best of this many explored ones
 PARTS = 2  # the best of those patches, which go on to the whole system
-IDLE_EVERY = 4  # one random recovery in this many goes with the best code for no recovery
+BESIDE_PARTS = 1 / 4  # the share of the random recoveries that is kept beside those
 SLOW_RECOVERIES = 30  # recoveries within the horizon at the start of a warm-up: few enough to do little harm
 RESET_SHARE = 0.003  # the share of κ with which other patches begin to reset the sites outside the best one
 POOR_DETECTOR = 0.6  # it forces a gentle recovery, near which a better detector's optimum often lies
 FAIR_DETECTOR = 0.7  # above this efficiency the search takes that detour
-DETOUR_STEPS = 400  # the most in any of its descents
+
 RIVAL = 2  # a baseline is measured only if its estimated cost is within this factor of the best design's

@@ -34,7 +34,7 @@ def bare_under(jump):
 def test_a_sweep_folder_takes_every_tensor_that_a_noise_takes(jump, tmp_path):
     (result,) = ctqec.sweep(bare_under(jump), [100], folder=tmp_path)
     assert result.cost == pytest.approx(100 / 102)
-    with pytest.warns(UserWarning, match="change to jump"):
+    with pytest.warns(UserWarning, match="change to noise"):
         ctqec.sweep(bare_under(2 * jump), [100], folder=tmp_path)
 
 
@@ -56,7 +56,7 @@ def test_a_sweep_folder_notices_other_data_behind_an_interpolated_rate(fit, tmp_
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         assert swept(1)[0].cost == swept(1)[0].cost == pytest.approx(50 / 52)
-    with pytest.warns(UserWarning, match="change to rate"):
+    with pytest.warns(UserWarning, match="change to noise"):
         swept(2)
 
 

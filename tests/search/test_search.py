@@ -181,7 +181,7 @@ def test_the_cost_within_parity_checks_is_the_cost_in_the_whole_space(field):
         problem_of(noise, 20, Transposed()),
     )
     assert Source(noise).keeps_parities()
-    for start in (random_checked(Search(whole), number) for number in range(4)):
+    for start in (random_checked(Search(whole), family, 0) for family in range(8)):
         cost, (gradient,) = checked.coordinates(start).cost(start.code)
         expected, (slope,) = whole.coordinates(start).cost(start.code)
         step = gaussian(rng, 32, 2) * (start.code != 0)
@@ -282,7 +282,7 @@ def test_a_later_interrupt_never_gives_a_worse_design(monkeypatch, noise, option
 
 def test_an_interrupt_between_two_heats_keeps_the_search(monkeypatch):
     def tick(stage):
-        if "racing, heat 2" in stage:
+        if "finishing, heat 1" in stage:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(engine, "tick", tick)

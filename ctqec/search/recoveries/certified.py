@@ -4,10 +4,9 @@
 __all__ = ['ROUNDS', 'HEATS', 'MISSING', 'FEWEST_ADDED', 'MOST_ADDED', 'MU', 'GIVEN_AIM', 'AIM', 'LARGE_AIM', 'HUGE', 'HUGE_AIM',
            'SLACK', 'CLOSED', 'ROUNDED', 'aim_for', 'is_closed', 'unturned', 'best_decoder']
 
-# %% ../../../nbs/api/search/recoveries/certified.ipynb #e3078031
+# %% ../../../nbs/api/search/recoveries/certified.ipynb #36e59fca
 from collections.abc import Callable
 from functools import partial
-from math import inf
 
 import numpy as np
 
@@ -57,7 +56,7 @@ def _decoder_cost(code: Array, rho: Array, change: Array, mu: float, guide: Arra
     value, gradient = infidelity(code, decoder, change)
     return value, [(pulled := back(gradient)) @ rho + mu * pulled]
 
-# %% ../../../nbs/api/search/recoveries/certified.ipynb #eccc084b
+# %% ../../../nbs/api/search/recoveries/certified.ipynb #5db45be0
 def best_decoder(
     noise: Round,
     start: Candidate,
@@ -78,8 +77,7 @@ def best_decoder(
         best, cost = (trial, value) if value <= cost + floor else (best, cost)
         history.append(cost := cost if cost > floor else 0.0)
         bound = min(max(bound, value - gap(values, k)), cost)
-        settled = 0.0 if is_closed(cost, bound, d) else inf
-        offer(found := Candidate(code, best, (), np.minimum.accumulate(history), settled, bound))
+        offer(found := Candidate(code, best, (), np.minimum.accumulate(history), 0, bound))
         if not left or cost - bound <= (aim or aim_for(d, given=True)) * cost + SLACK * d:
             break
         missing = rows[values > values[-1] * MISSING][-max(FEWEST_ADDED, int(MOST_ADDED * d)) :]

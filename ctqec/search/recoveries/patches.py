@@ -54,7 +54,7 @@ def _pruned(stack: Array) -> Array:
         .reshape(-1, *stack.shape[1:])
     )
 
-# %% ../../../nbs/api/search/recoveries/patches.ipynb #fc3f474b
+# %% ../../../nbs/api/search/recoveries/patches.ipynb #3cad6d40
 @dataclass(frozen=True, eq=False)
 class Patches(Recovery):
     """A mixture of one channel on each of `patches`. A candidate has a stack of Kraus operators for each."""

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['random_strings', 'random_checked', 'Checked', 'from_parities']
 
-# %% ../../../nbs/api/search/starts/parities.ipynb #6d1f9b1d
+# %% ../../../nbs/api/search/starts/parities.ipynb #399e6636
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -15,27 +16,28 @@ from .. import tuning
 from ..engine import Search
 from ..problem import Candidate, Coordinates, Problem, Recovery, Slope
 
-# %% ../../../nbs/api/search/starts/parities.ipynb #0df5410d
+# %% ../../../nbs/api/search/starts/parities.ipynb #4843e5c6
 def random_strings(rng: np.random.Generator, size: int, count: int, kind: int) -> Array:
     """A linear code of `count` strings below `size`."""
     strings, shuffled = np.zeros(1, dtype=int), rng.permutation(size)
     bits = 1 << rng.permutation(size.bit_length() - 1)
-    pairs = bits[1:] ^ bits[:-1]
+    pairs, groups = bits[1:] ^ bits[:-1], count.bit_length() - 1
     generators = [
         shuffled[np.bitwise_count(shuffled) % 2 == 0],
         np.r_[pairs[::2], pairs[-1], rng.permutation(pairs)],
         np.r_[size - 1, shuffled],
+        np.bincount(np.r_[:groups, rng.integers(groups, size=len(bits) - groups)], bits).astype(int),
     ]
-    for generator in generators[kind % len(generators)]:
+    for generator in generators[kind]:
         if len(strings := np.union1d(strings, strings ^ generator)) == count:
             break
     return strings
 
-# %% ../../../nbs/api/search/starts/parities.ipynb #421e4eec
-def random_checked(search: Search, number: int) -> Candidate:
-    """Start `number`: the two sizes alternate, and each pair of starts is of the next kind."""
-    size, k, rng = search.problem.space.size, search.problem.space.k, search.rng(0, number, 3)
-    kind, larger = divmod(number, 2)
+# %% ../../../nbs/api/search/starts/parities.ipynb #f9f55709
+def random_checked(search: Search, family: int, number: int) -> Candidate:
+    """Start `number` of a `family`."""
+    size, k, rng = search.problem.space.size, search.problem.space.k, search.rng(family, number, 3)
+    kind, larger = divmod(family, 2)
     count = min(2 ** ((size.bit_length() - 1) // 2 + (k - 1).bit_length() + larger), size // 2)
     code = np.zeros((size, k), dtype=complex)
     code[random_strings(rng, size, count, kind)] = polar(gaussian(rng, count, k))
@@ -66,7 +68,7 @@ class Checked(Recovery):
         # No amplitude on the strings may be exactly zero, lest the next heat lose its string.
         return Coordinates([], cost, lambda code: Candidate(used * (code + 1e-30)))
 
-# %% ../../../nbs/api/search/starts/parities.ipynb #c50c5e3f
+# %% ../../../nbs/api/search/starts/parities.ipynb #4ed2594d
 def from_parities(search: Search) -> list[Candidate]:
     """The best of many codes with parity checks; none where the noise, or the size, has no use for them."""
     problem, space, rng = (
@@ -77,8 +79,15 @@ def from_parities(search: Search) -> list[Candidate]:
     kept = all(case.source.keeps_parities() for _, case in problem.cost.cases)
     if space.size <= tuning.SMALL or not space.free or 4 * space.k > space.size or not kept:
         return []
-    starts = [random_checked(search, number) for number in range(tuning.PARITY_EFFORT.starts)]
-    found = search.race(problem, starts, tuning.PARITY_EFFORT.heats, "trying parity checks")
+    effort, stage = tuning.effort(tuning.PARITY_EFFORT, space.size), "trying parity checks"
+    families: dict[int, list[Candidate]] = {family: [] for family in range(tuning.FAMILIES[0][0])}
+    for best, times in tuning.FAMILIES:
+        for family in sorted(families, key=lambda f: min((c.cost for c in families[f]), default=0))[:best]:
+            done = len(families[family])
+            starts = [random_checked(search, family, done + i) for i in range(times * effort.starts)]
+            families[family] += search.race(problem, starts, effort.heats[:1], stage)
+    ranked = sorted(chain(*families.values()), key=lambda candidate: candidate.cost)
+    found = search.race(problem, ranked, effort.heats[1:], stage)
     even = np.bitwise_count(np.arange(space.size))[:, None] % 2 == 0
     if space.size <= tuning.DEAR or (found[0].code * ~even).any():
         return found

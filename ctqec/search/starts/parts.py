@@ -22,13 +22,15 @@ from ..recoveries.patches import Patches
 from .baselines import part
 from .transposed import explore
 
-# %% ../../../nbs/api/search/starts/parts.ipynb #c970d7db
+# %% ../../../nbs/api/search/starts/parts.ipynb #5683106d
 def warmed_up(search: Search, recovery: Patches, candidates: list[Candidate]) -> list[Candidate]:
     """`candidates`, with their recoveries fitted to their codes."""
-    problem, slow = search.problem, search.problem.cost.traits.slow
-    rising = np.geomspace(slow, 1, ceil(-log(slow, tuning.RUNG)), endpoint=False)
-    for speed, still in [(slow, True), *((speed, False) for speed in rising)]:
-        stage = Problem(problem.space, replace(recovery, still=still), problem.cost.varied(speed=speed))
+    problem, traits = search.problem, search.problem.cost.traits
+    speeds = np.geomspace(traits.slow, 1, ceil(-log(traits.slow, tuning.RUNG)), endpoint=False)
+    detour = tuning.POOR_DETECTOR if tuning.FAIR_DETECTOR < traits.efficiency < 1 else None
+    for number, speed in enumerate([traits.slow, *speeds, *[1] * bool(detour)]):
+        cost = problem.cost.varied(speed=speed, efficiency=detour)
+        stage = Problem(problem.space, replace(recovery, still=not number), cost)
         candidates = [found.anew() for found in search.race(stage, candidates, tuning.WARM_UP, "warming up")]
     return candidates
 

@@ -4,10 +4,12 @@
 __all__ = ['effort', 'from_start', 'from_fewer_sites', 'change', 'slower', 'from_lower_kappa', 'starts', 'exchanged', 'polished',
            'best_code', 'certified']
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #00d5a4f3
+# %% ../../../nbs/api/search/starts/rounds.ipynb #576a66f1
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from math import ceil, inf, log
+from itertools import zip_longest
+from math import ceil, log
 
 import numpy as np
 
@@ -92,17 +94,29 @@ def starts(search: Search) -> list[Candidate]:
     )
     return seeds + [Candidate(c.code, history=c.history[c.history > 0]) for c in explored] + unexplored
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #a94a8612
-def exchanged(search: Search, best: Candidate) -> Candidate:
-    """`best`, or a better design in which sites have changed their roles."""
-    problem = search.problem
+# %% ../../../nbs/api/search/starts/rounds.ipynb #0e1f71bf
+def _distinct(judged: list[tuple[float, Candidate]], known: list[float], share: float) -> list[Candidate]:
+    """The candidates, cheapest first, less those within `share` of a `known` cost or of each other."""
+    kept = []
+    for cost, candidate in sorted(judged, key=lambda pair: pair[0]):
+        if all(abs(cost - other) > share * other for other in known):
+            kept, known = [*kept, candidate], [*known, cost]
+    return kept
+
+
+def exchanged(search: Search, best: Candidate, rest: Sequence[Candidate] = ()) -> Candidate:
+    """`best`, or a better design in which the sites of it, or of one of the `rest`, have changed their roles."""
+    problem, dims = search.problem, search.problem.cost.traits.dims
+    rest = _distinct([(other.cost, other) for other in rest], [best.cost], tuning.OTHER_CODE)[
+        : tuning.OTHER_CODES
+    ]
     while best.cost and problem.space.free:
-        cost = problem.judge(best)[0]
-        judged = sorted(
-            map(problem.judge, exchanges(problem.cost.traits.dims, best)), key=lambda pair: pair[0]
+        moves = (
+            _distinct(list(map(problem.judge, exchanges(dims, each))), [problem.judge(each)[0]], tuning.GAIN)
+            for each in [best, *rest]
         )
-        others = [other for value, other in judged if abs(value - cost) > tuning.GAIN * cost]
-        found = search.race(problem, others, tuning.EXCHANGE, "exchanging sites")
+        starts, rest = [start for row in zip_longest(*moves) for start in row if start], []
+        found = search.race(problem, starts, tuning.EXCHANGE, "exchanging sites")
         if not found or found[0].cost > (1 - tuning.GAIN) * best.cost:
             break
         best = search.race(problem, found, effort(problem).heats[-1:], "exchanging sites")[0].after(best)
@@ -131,14 +145,16 @@ def polished(search: Search, best: Candidate) -> Candidate:
             break
     return best
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #8b653717
+# %% ../../../nbs/api/search/starts/rounds.ipynb #dda14539
 def best_code(search: Search) -> Candidate:
     """The best candidate that the search finds, before its decoder is certified."""
     problem, size = search.problem, search.problem.space.size * search.problem.space.k / 2
-    best = search.race(problem, starts(search), effort(problem).heats, "racing")[0]
+    heats = effort(problem).heats
+    field = search.race(problem, starts(search), heats[:-2], "racing")
+    best = search.race(problem, field, heats[-2:], "finishing")[0]
     if search.restarts == 1 or search.start or size > tuning.DEAR:
         return best
-    best = exchanged(search, best)
+    best = exchanged(search, best, field)
     return polished(search, best) if size <= tuning.POLISH_SIZE else best
 
 
@@ -153,4 +169,4 @@ def certified(search: Search) -> Candidate:
         )
     best = best_code(search)
     final = best_decoder(problem.cost.round, best, steps=search.steps, aim=aim_for(space.size))
-    return final._replace(settled=inf if final.cost and best.settled == inf else final.settled)
+    return final._replace(settled=best.settled if final.cost else 0)
