@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['MEMORY', 'DECREASE', 'FLATTEN', 'GROWTH', 'SHRINK', 'STALL', 'GRAM_COLUMNS', 'GRAM_CONDITION', 'FAINT',
            'PERTURBATION', 'TIE', 'GAIN', 'SMALL', 'LARGE', 'DEAR', 'ROUND_EFFORT', 'EXPLORE_EFFORT', 'PARITY_EFFORT',
-           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'BESIDE_CHECKED', 'COPIES', 'OTHER_CODES', 'OTHER_CODE',
-           'EXCHANGE', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE', 'NO_CHANGE',
-           'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'ECHO', 'ECHO_WORK',
-           'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT', 'PATCH_EFFORT', 'WARM_UP', 'PART_STARTS',
-           'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES', 'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR',
-           'RIVAL', 'Heat', 'Effort', 'effort']
+           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'UNSEEDED', 'SEED_STARTS', 'BESIDE_SEED',
+           'BESIDE_CHECKED', 'COPIES', 'MOVED_SEEDS', 'EXCHANGE', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK',
+           'EASY_CHANGE', 'HARD_CHANGE', 'NO_CHANGE', 'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS',
+           'FIELD_EFFORT', 'ECHO', 'ECHO_WORK', 'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT',
+           'PATCH_EFFORT', 'WARM_UP', 'PART_STARTS', 'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES',
+           'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR', 'RIVAL', 'Heat', 'Effort', 'effort']
 
 # %% ../../nbs/api/search/tuning.ipynb #e3e2f90b
 from math import inf
@@ -37,7 +37,7 @@ def effort(table: tuple[Effort, ...], size: float) -> Effort:
     """The first row of `table` that covers `size`."""
     return next(row for row in table if size <= row.size)
 
-# %% ../../nbs/api/search/tuning.ipynb #d2eafbed
+# %% ../../nbs/api/search/tuning.ipynb #b95ae139
 MEMORY = 10  # past steps from which L-BFGS estimates the curvature; more gain nothing
 DECREASE, FLATTEN = 1e-4, 0.9  # the usual constants of the Wolfe conditions
 GROWTH, SHRINK = (
@@ -49,7 +49,7 @@ GRAM_COLUMNS, GRAM_CONDITION = 16, 1e12  # from this width and up to this condit
 FAINT = 0.01  # the size of the random part of a first recovery, and of operators added for it to grow into
 PERTURBATION = 0.1  # enough to leave a saddle point, as most textbook codes are, but not its basin
 TIE, GAIN = 1e-5, 1e-4  # costs within the first share are tied; a trial must gain the second to earn another
-SMALL = 32  # up to this dimension random starts suffice; above it a smaller system seeds the search
+SMALL = 32  # up to this dimension every step is cheap, and parity checks would save nothing
 LARGE = 64  # above this dimension nothing is done that needs a d² × d² matrix, or a tight certificate
 DEAR = 128  # above this dimension a start costs so much that a seed gets one perturbed copy at most
 
@@ -82,15 +82,19 @@ LIMITED_EFFORT = (
     Effort(64, 12, (Heat(8, 100, 1e-4), Heat(3, 200, 1e-5), Heat(1, 3000, 1e-5))),
 )
 
-# %% ../../nbs/api/search/tuning.ipynb #d0b7abe9
+# %% ../../nbs/api/search/tuning.ipynb #f15dc97e
 UNEXPLORED = 4  # on small systems one start in this many skips the transpose channel, which can mislead
-BESIDE_CHECKED = 1 / 3  # the share of the random starts that is kept beside those with parity checks
+UNSEEDED, SEED_STARTS = (
+    16,
+    4,
+)  # above this dimension a smaller system seeds the search; the smallest has few starts
+BESIDE_SEED, BESIDE_CHECKED = (
+    2 / 3,
+    1 / 3,
+)  # the share of random starts kept beside that seed, and parity checks
 COPIES = 3  # perturbed copies of a given start, up to dimension DEAR
-OTHER_CODES, OTHER_CODE = (
-    2,
-    2e-3,
-)  # beside the winner, so many are exchanged, whose costs differ by this share
-EXCHANGE = (Heat(9, 8, 1e-4), Heat(2, 40, 1e-4))  # of the winner with two sites exchanged, up to size DEAR
+MOVED_SEEDS = 3  # copies of that seed with two sites exchanged, up to dimension SMALL
+EXCHANGE = (Heat(8, 8, 1e-4), Heat(2, 40, 1e-4))  # of the winner with two sites exchanged, up to size DEAR
 POLISH_SIZE, POLISH_ROUNDS = 64, 4  # up to this size the winner is perturbed, while that pays, this often
 POLISH, TIE_BREAK = (
     (Heat(1, 60, 1e-5),),
