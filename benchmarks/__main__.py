@@ -17,6 +17,7 @@ SECTIONS = (
     "knill_laflamme",
     "scaling",
     "locality",
+    "cases",
     "widgets",
     "reading",
 )

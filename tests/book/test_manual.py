@@ -25,10 +25,16 @@ def elsewhere(tmp_path, monkeypatch):
 
 
 def test_the_readme_finds_a_code_that_beats_the_textbook(capsys):
-    run("README.md")
+    names = run("README.md")
     ours, textbook = map(float, capsys.readouterr().out.split())
     assert ours < 0.9 * textbook
-    assert ctqec.Design.load("design.npz").info["cost"] == ours
+    design = ctqec.Design.load("design.npz")
+    assert design.info["costs"][0][0] == ours
+    for kappa in (1e3, 1e4, 1e5):  # a faster recovery does not spoil it
+        ours, textbook = (
+            ctqec.logical_rate(d, names["noise"], kappa=kappa) for d in (design, ctqec.codes.leung())
+        )
+        assert ours < 0.9 * textbook
 
 
 def test_the_page_on_simulating():

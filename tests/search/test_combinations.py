@@ -141,6 +141,22 @@ def test_a_list_may_mix_every_noise_that_acts_over_time(space, recovery):
     assert result.cost == pytest.approx(np.average(expected, weights=weights), rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:the logical rate is not", "ignore:the result leans")
+@pytest.mark.parametrize("name", NOISES)
+def test_a_target_goes_with_the_noises_that_the_manual_names(name):
+    noise, options = NOISES[name]
+    options, code = {**options, "target": X, "steps": 2}, np.eye(6)[:, [0, 5]]
+    if not manual_allows(name, options):
+        with pytest.raises(ValueError, match="no duration"):
+            ctqec.optimize_recovery(code, noise, **options)
+        return
+    result, judged = ctqec.optimize_recovery(code, [noise] * 2, **options), {"kappa": KAPPA, "target": X}
+    if "horizon" in options:
+        assert result.cost == pytest.approx(ctqec.mean_infidelity(result.design, noise, HORIZON, **judged))
+    else:
+        assert result.cost == pytest.approx(ctqec.logical_rate(result.design, noise, **judged))
+
+
 def test_patches_under_a_channel_undo_what_strikes_one_patch():
     """Flips strike the first two of three qubits, each alone. A patch on those two corrects as all sites would."""
     flips = [0.8**0.5 * np.eye(8), 0.2**0.5 * embed(X, 0, (2,) * 3)]
