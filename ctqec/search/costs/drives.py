@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['FEW_COLUMNS', 'ENTRY_BYTES', 'all_sites', 'Band', 'Driven']
 
-# %% ../../../nbs/api/search/costs/drives.ipynb #d8099839
+# %% ../../../nbs/api/search/costs/drives.ipynb #cb00eabc
 from collections.abc import Sequence
 from math import prod
 from typing import Any
@@ -21,7 +21,9 @@ from ...model.noise import Lindblad
 from ...model.operators import Array, Sparse
 from .baths import to_products
 from .series import FOLLOWED_TURNS, Run, Series, Step, fitted_weights
+from .turning import QUARTER_TURN, Turned
 from ...simulate.markovian import turning_rate
+from ...simulate.targets import frequencies
 
 # %% ../../../nbs/api/search/costs/drives.ipynb #21b3f856
 def all_sites(noise: Lindblad | QuantumBath) -> tuple[int, ...]:
@@ -80,26 +82,37 @@ class Band:
             return np.asarray(self.values @ (y @ x.T)[self.rows, self.columns])
         return np.asarray(self.values @ np.einsum("ij,ij->i", y.take(self.rows, 0), x.take(self.columns, 0)))
 
-# %% ../../../nbs/api/search/costs/drives.ipynb #d50632a7
+# %% ../../../nbs/api/search/costs/drives.ipynb #c46f87c4
 ENTRY_BYTES = 80  # for each entry of each control's matrix, while the band is laid out
 
 
 class Driven:
-    """The mean up to `horizon` under `noise` and any drive from `controls`."""
+    """The mean up to `horizon` under `noise` and any drive from `controls`, judged against any `target`."""
 
-    def __init__(self, noise: Any, controls: Controls, horizon: float) -> None:
+    def __init__(self, noise: Any, controls: Controls, horizon: float, target: Array | None = None) -> None:
         generators, bath = _generators(noise, controls)
         entries = sum(2 * g.size * g.drift.nnz + sum(a.nnz**2 for a in g.operators) for g in generators)
         check_memory(ENTRY_BYTES * entries, "the matrices of this noise and these controls")
         turn = to_products(prod(noise.dims), len(bath))
         matrices = [turn.T @ generator.sparse_real_matrix @ turn for generator in generators]
-        self.band = Band([sparse.eye_array(turn.shape[0]), *matrices])
-        turns = float(np.clip(horizon * turning_rate(generators[0]), *FOLLOWED_TURNS))
-        self.rough = Series(matrices[0], bath, horizon, np.array([0.5, 0.5]))
-        self.fine = Series(matrices[0], bath, 2 * horizon / turns, fitted_weights(turns))
+        self.band = Band(terms := [one := sparse.eye_array(turn.shape[0]), *matrices])
+        self.gaps = [] if target is None else [gap for gap, _ in frequencies(target)[1:]]
+        if self.gaps:
+            order = np.arange(2 * turn.shape[0]).reshape(-1, bath.size, 2).swapaxes(1, 2).ravel()
+            pairs = [*((term, np.eye(2)) for term in terms), (one, QUARTER_TURN)]
+            self.doubled = Band([sparse.kron(*pair, format="csr")[order][:, order] for pair in pairs])
+        fastest = turning_rate(generators[0]) + max(self.gaps, default=0)
+        turns = float(np.clip(horizon * fastest, *FOLLOWED_TURNS))
+        plans = {True: (horizon, np.array([0.5, 0.5])), False: (2 * horizon / turns, fitted_weights(turns))}
+        self.series = {rough: Series(matrices[0], bath, *plan) for rough, plan in plans.items()}
+        self.turned = {
+            rough: Turned(series, target) for rough, series in self.series.items() if target is not None
+        }
 
     def run(self, probes: Array, amplitudes: Array, rough: bool) -> tuple[Run, Array]:
         """The run from `probes`, and the derivative of its fidelity for each amplitude."""
-        series = self.rough if rough else self.fine
-        run = series.run(self.band.step(np.r_[1, -series.h / 2 * np.r_[1, amplitudes]]), probes)
+        series = self.series[rough]
+        step = self.band.step(weights := np.r_[1, -series.h / 2 * np.r_[1, amplitudes]])
+        turning = [self.doubled.step(np.r_[weights, -series.h / 2 * gap]) for gap in self.gaps]
+        run = self.turned[rough].run([step, *turning], probes) if self.turned else series.run(step, probes)
         return run, self.band.slopes(run)[2:]

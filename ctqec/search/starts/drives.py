@@ -4,7 +4,7 @@
 __all__ = ['FITTING', 'GUIDED', 'GUIDANCE', 'EFFORT', 'FIXED_STARTS', 'QUIET', 'WIDE_EVERY', 'SPREAD', 'quiet_levels',
            'starting_codes', 'randomly_driven', 'from_given', 'explored', 'driven']
 
-# %% ../../../nbs/api/search/starts/drives.ipynb #34d7c8f6
+# %% ../../../nbs/api/search/starts/drives.ipynb #bf53eff2
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -18,8 +18,9 @@ from ...model.controls import lowest
 from ...model.operators import Array, gaussian
 from .. import tuning
 from ..engine import Search
-from ..problem import Candidate, Problem
-from ..recoveries.drives import Drives, nearest_amplitudes
+from ..problem import Candidate, Cost
+from ..recoveries.drives import Drives, nearest_amplitudes, tidied
+from ..spaces import CodeSpace
 from .baselines import add_baselines
 from ..tuning import Effort, Heat
 
@@ -43,19 +44,18 @@ QUIET = 4  # times k: the number of quiet states on which starts lie
 WIDE_EVERY = 4  # one random code in this many spreads over all states instead
 SPREAD = 0.2  # of the angles of a random drive
 
-# %% ../../../nbs/api/search/starts/drives.ipynb #5d588aad
-def quiet_levels(problem: Problem) -> Array:
-    """The basis states of the space, as columns, in the order of how much one round changes them."""
-    space = problem.space
+# %% ../../../nbs/api/search/starts/drives.ipynb #30d81319
+def quiet_levels(space: CodeSpace, guide: Cost) -> Array:
+    """The basis states of `space`, as columns, in the order of how much one round changes them."""
     basis = np.eye(space.size, dtype=complex) if space.subspace is None else space.subspace
     states = basis.T[:, :, None] * basis.T[:, None].conj()
-    kept = np.einsum("nab,nba->n", states, problem.cost.round.change(states)).real
+    kept = np.einsum("nab,nba->n", states, guide.round.change(states)).real
     return np.asarray(basis[:, np.argsort(-kept.round(9), kind="stable")])
 
 
-def starting_codes(search: Search, count: int) -> list[Array]:
+def starting_codes(search: Search, guide: Cost, count: int) -> list[Array]:
     """In turn, a code near k quiet basis states, and a random one."""
-    space, levels, codes = search.problem.space, quiet_levels(search.problem), []
+    space, levels, codes = search.problem.space, quiet_levels(search.problem.space, guide), []
     few = min(space.room, QUIET * space.k)
     subsets = list(combinations(range(few), space.k)) if comb(few, space.k) <= count else []
     for number in range(count):
@@ -74,7 +74,7 @@ def randomly_driven(recovery: Drives, rng: np.random.Generator, code: Array) -> 
     signed = lowest(recovery.controls) < 0
     return Candidate(code, stacks=[np.sin(SPREAD * rng.normal(size=len(signed))) ** (2 - signed)])
 
-# %% ../../../nbs/api/search/starts/drives.ipynb #e0d1bcd5
+# %% ../../../nbs/api/search/starts/drives.ipynb #3dcc1cbd
 def from_given(search: Search, recovery: Drives) -> list[Candidate]:
     """The starts that the user's design gives."""
     if (start := search.start) is None:
@@ -91,7 +91,7 @@ def from_given(search: Search, recovery: Drives) -> list[Candidate]:
     return [given._replace(stacks=[amplitudes]) for given in search.given()[:1] if amplitudes.any()]
 
 
-def explored(search: Search, recovery: Drives, codes: list[Array]) -> list[Candidate]:
+def explored(search: Search, recovery: Drives, guide: Cost, codes: list[Array]) -> list[Candidate]:
     """`codes`, each with a drive that suits it, and moved to suit that drive."""
     problem, rough = search.problem, replace(recovery, real=False)
     starts = [randomly_driven(recovery, search.rng(1, number), code) for number, code in enumerate(codes)]
@@ -99,37 +99,32 @@ def explored(search: Search, recovery: Drives, codes: list[Array]) -> list[Candi
     fitted = [found.anew() for found in search.race(held, starts, [FITTING], "fitting drives")]
     if problem.space.fixed or not fitted:
         return fitted
-    penalty = partial(transpose_infidelity, problem.cost.round)
+    penalty = partial(transpose_infidelity, guide.round)
     guided = replace(problem, recovery=rough, penalty=penalty, power=GUIDANCE)
     return [found.anew() for found in search.race(guided, fitted, [GUIDED], "among correctable codes")]
 
-# %% ../../../nbs/api/search/starts/drives.ipynb #b07f091a
-def driven(search: Search) -> Candidate:
-    """The plan for given controls."""
+# %% ../../../nbs/api/search/starts/drives.ipynb #801062bf
+def driven(guide: Cost, search: Search) -> Candidate:
+    """The plan for given controls. `guide` is the cost without any target."""
     problem, recovery, space = search.problem, search.problem.recovery, search.problem.space
     assert isinstance(recovery, Drives)
     effort, known = tuning.effort(EFFORT, problem.cost.traits.work), [c.code for c in search.given()]
-    search.offer(idle := Candidate(add_baselines(search, known)[1]))
-    starts = from_given(search, recovery)
-    for start in starts:
+    undriven, idle = problem.judge(Candidate(add_baselines(search, known)[1]))
+    for start in [idle, *(starts := from_given(search, recovery))]:
         search.offer(start)
-    count = search.restarts or (0 if search.start and not space.fixed else effort.starts)
-    if not recovery.controls._operators:
-        starts = [idle, *map(Candidate, [] if space.fixed else known + starting_codes(search, count))]
-    elif space.fixed:
-        starts += explored(search, recovery, [idle.code] * (search.restarts or int(FIXED_STARTS * count)))
+    if space.fixed:
+        codes = [idle.code] * (search.restarts or int(FIXED_STARTS * effort.starts))
     else:
-        starts += explored(
-            search, recovery, known * (0 if starts else tuning.COPIES) + starting_codes(search, count)
-        )
+        count = search.restarts or (0 if search.start else effort.starts)
+        codes = known * (0 if starts else tuning.COPIES) + starting_codes(search, guide, count)
+    if some := bool(recovery.controls._operators):
+        starts += explored(search, recovery, guide, codes)
+    else:
+        starts = [idle, *map(Candidate, codes)]
     rough = replace(problem, recovery=replace(recovery, real=False))
     finalists = [found.anew() for found in search.race(rough, starts, effort.heats[:2], "racing")]
     best = search.race(problem, finalists, effort.heats[2:], "finishing")[0]
-    undriven, off = problem.judge(idle)
-    if (
-        best.cost < (1 - tuning.GAIN) * undriven - problem.cost.traits.floor
-        or not recovery.controls._operators
-    ):
-        return best
-    search.best, search.least = (off := off._replace(history=np.r_[undriven], settled=best.settled)), undriven
-    return off
+    if some and best.cost >= (1 - tuning.GAIN) * undriven - problem.cost.traits.floor:
+        best = idle._replace(history=np.r_[undriven], settled=best.settled)
+        search.best, search.least = best, undriven
+    return tidied(problem, best)
