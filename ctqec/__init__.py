@@ -21,6 +21,7 @@ _HOMES = {
     "ConstantField": "model.fields",
     "OneOverF": "model.fields",
     "SampledField": "model.fields",
+    "Controls": "model.controls",
     "Design": "model.designs",
     "Curve": "model.results",
     "Result": "model.results",
@@ -49,6 +50,7 @@ __all__ = [
     "Calibration",
     "Channel",
     "ConstantField",
+    "Controls",
     "Curve",
     "Design",
     "IdenticalQubits",
@@ -87,6 +89,7 @@ if TYPE_CHECKING:
     from ctqec.laboratory.protocol import Protocol, protocol
     from ctqec.model import codes
     from ctqec.model.baths import QuantumBath
+    from ctqec.model.controls import Controls
     from ctqec.model.designs import Design
     from ctqec.model.fields import ConstantField, OneOverF, Pulses, SampledField
     from ctqec.model.identical import IdenticalQubits

@@ -20,3 +20,9 @@ def driven_curve(design, noise, times):
         states = qutip.mesolve(hamiltonian, start, times, jumps + drive, options=options).states
         fidelity += np.array([(unit.dag() * state.ptrace(system)).tr().real for state in states])
     return 1 - fidelity / len(kets) ** 2
+
+
+def driven_mean(design, noise, horizon):
+    """Its mean up to `horizon`."""
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    return weights @ driven_curve(design, noise, np.r_[0, horizon * (nodes + 1) / 2])[1:] / 2

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #97382f9b
+# %% ../../nbs/api/search/optimize.ipynb #0b071546
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -14,9 +14,11 @@ import numpy as np
 
 from ..model.baths import QuantumBath
 from ..model.checks import advice, common_dims, instance, warn, whole_number
-from ..model.designs import Design, check_undriven
+from ..model.controls import Controls
+from ..model.designs import Design
 from ..model.noise import Noise
 from ..model.results import Result
+from .costs.drives import all_sites
 from .costs.horizon import Mean
 from .costs.identical import Identical
 from .costs.rounds import OneRound
@@ -27,11 +29,13 @@ from .problem import Candidate, Cost, Problem, Recovery
 from .provenance import recorded
 from .recoveries.blocks import BlockDecoders
 from .recoveries.decoders import Decoders
+from .recoveries.drives import Drives
 from .recoveries.kraus import FreeKraus
 from .recoveries.patches import Patches
 from ctqec.search.requests import (
     Request,
     check_choi,
+    check_drive,
     check_given,
     checked_request,
     checked_space,
@@ -41,6 +45,7 @@ from ctqec.search.requests import (
     with_target,
 )
 from .spaces import CodeSpace
+from .starts.drives import driven
 from .starts.horizons import constrained, unconstrained
 from .starts.rounds import certified
 from .starts.spins import by_blocks, over_horizon
@@ -48,7 +53,7 @@ from .tasks import checked_executor, searching
 from .verdict import rivals, verdict, warn_of
 from ..simulate.progress import in_series, uninterrupted
 
-# %% ../../nbs/api/search/optimize.ipynb #0ee4e540
+# %% ../../nbs/api/search/optimize.ipynb #dc099dd6
 def cost_for(request: Request, k: int, seed: int) -> Cost:
     """What is to be minimised."""
     if request.cases:
@@ -67,6 +72,9 @@ def recovery_for(request: Request, cost: Cost) -> tuple[Recovery, Plan]:
     if request.kind is Identical:
         blocks = BlockDecoders(request.noise._generator.layout)
         return (blocks, by_blocks) if cost.traits.linear else (Decoders(), partial(over_horizon, blocks))
+    if request.controls:
+        guide = cost if request.target is None else cost_for(with_target(request, None, 0), 2, 0)
+        return Drives(request.controls, all_sites(request.noise)), partial(driven, guide)
     if request.constrained:
         return Patches(request.patches or [tuple(range(len(dims)))], dims), constrained
     return (Decoders(), certified) if cost.traits.linear else (FreeKraus(), unconstrained)
@@ -110,7 +118,7 @@ def _options(restarts: Any, steps: Any, seed: Any, executor: Any) -> dict[str, A
         "executor": checked_executor(executor),
     }
 
-# %% ../../nbs/api/search/optimize.ipynb #05cf34c1
+# %% ../../nbs/api/search/optimize.ipynb #34c0dc90
 MAX_PAPER = 64  # the dimension; the network's last layer grows as its cube
 
 
@@ -119,6 +127,8 @@ def _trained(
 ) -> Result:
     if request.cases:
         raise ValueError("method='paper' takes one noise and one kappa: use method='direct' for several")
+    if request.controls:
+        raise ValueError("controls are no part of method='paper': use method='direct'")
     if not request.kind.trainable:
         raise ValueError(
             f"a search under a {type(request.noise).__name__} cannot take method='paper'{advice(request.noise)}"
@@ -152,7 +162,7 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #748c1458
+# %% ../../nbs/api/search/optimize.ipynb #730032ab
 @recorded
 def optimize(
     noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
@@ -167,6 +177,7 @@ def optimize(
     horizon: float | None = None,
     efficiency: float = 1.0,
     target: Any = None,
+    controls: Controls | None = None,
     start: Design | None = None,
     restarts: int | None = None,
     steps: int | None = None,
@@ -189,6 +200,8 @@ def optimize(
         efficiency: That of the detectors, in (0, 1]. Below 1 it needs `horizon`.
         target: A Hermitian k × k matrix h, if the logical state is meant to turn by exp(−iht). What turns it is
             the Hamiltonian of `noise`; without a target, that counts as an error.
+        controls: The `Controls` from which to make a constant drive, in place of a recovery of rate `kappa`. It
+            needs `horizon`. The result has their `amplitudes`, and warns if no drive does better than none.
         start: A `Design` to improve. Random starts are then made only for `restarts`, `patches` or `efficiency`.
         restarts: How many random starts to try; the default depends on the size of the problem. 1 asks for a
             single descent, with no detour through a lower κ, no exchange of sites and no polish.
@@ -205,7 +218,16 @@ def optimize(
     if method not in ("direct", "paper"):
         raise ValueError(f"method must be 'direct' or 'paper', got {method!r}")
     request = checked_request(
-        noise, kappa, horizon, patches, efficiency, start, subspace, operator_of(energy), weights=weights
+        noise,
+        kappa,
+        horizon,
+        patches,
+        efficiency,
+        start,
+        subspace,
+        operator_of(energy),
+        weights=weights,
+        controls=controls,
     )
     limits = request.kind.limits(request.noise, subspace, energy)
     space = checked_space(request.noise.dims, logical_dim, *limits)
@@ -214,6 +236,7 @@ def optimize(
         instance(start, "start", Design)
         start = request.kind.widened(request.noise, start, "start")
         check_given(start, "start", request.noise.dims, space)
+        check_drive(start, "start", request)
     options = _options(restarts, steps, seed, executor)
     info = info_of(request, method, options["seed"]) | energy_info(space)
     with searching("optimize", progress and method == "direct"):
@@ -221,7 +244,7 @@ def optimize(
             return warn_of(_trained(request, space, info, progress, start=start, **options))
         return warn_of(_searched(request, space, info, start=start, **options))
 
-# %% ../../nbs/api/search/optimize.ipynb #452eb9de
+# %% ../../nbs/api/search/optimize.ipynb #28bdc09e
 @recorded
 def optimize_recovery(
     code: Any,
@@ -233,6 +256,7 @@ def optimize_recovery(
     patches: Sequence[Sequence[int]] | None = None,
     efficiency: float = 1.0,
     target: Any = None,
+    controls: Controls | None = None,
     restarts: int | None = None,
     steps: int | None = None,
     seed: int = 0,
@@ -250,6 +274,7 @@ def optimize_recovery(
         patches: The groups of sites that one Kraus operator may touch.
         efficiency: That of the detectors, in (0, 1].
         target: The logical Hamiltonian by which the state is meant to turn, in the basis of the codewords.
+        controls: The `Controls` from which to make a drive for the code, as in `optimize`.
         restarts: How many random recoveries to try, where the problem is not convex.
         steps: The most steps of any one descent.
         seed: For those recoveries, and for any random fields.
@@ -260,11 +285,13 @@ def optimize_recovery(
         The code with its new recovery, and the same `cost` as `optimize` gives. That is never above the cost of
         a given design that meets the constraints. The `bound` says nothing about other codes.
     """
-    request = checked_request(noise, kappa, horizon, patches, efficiency, code, weights=weights)
+    request = checked_request(
+        noise, kappa, horizon, patches, efficiency, code, weights=weights, controls=controls
+    )
     code = request.kind.widened(request.noise, code, "code")
     start, dims = code if isinstance(code, Design) else None, request.noise.dims
     if start:
-        check_undriven(start, "code", "a recovery of rate kappa would drop its drive. Pass its .code")
+        check_drive(start, "code", request)
         common_dims(start.dims, dims, "code and noise")
     words = start.code if start else checked_states(code, "code", dims)
     check_choi(*words.shape)

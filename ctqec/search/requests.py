@@ -2,9 +2,10 @@
 
 # %% auto #0
 __all__ = ['SOURCES', 'MAX_CHOI', 'KEPT_ENTRIES', 'Request', 'several', 'checked_request', 'with_target', 'check_choi',
-           'checked_states', 'operator_of', 'checked_space', 'check_given', 'energy_info', 'remembered_energy']
+           'checked_states', 'operator_of', 'checked_space', 'check_drive', 'check_given', 'energy_info',
+           'remembered_energy']
 
-# %% ../../nbs/api/search/requests.ipynb #9fb097af
+# %% ../../nbs/api/search/requests.ipynb #a98e905b
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import prod
@@ -27,11 +28,13 @@ from ctqec.model.checks import (
     square,
     whole_number,
 )
+from ..model.controls import Controls
 from ..model.designs import Design, check_undriven
 from ..model.identical import IdenticalQubits
 from ..model.noise import Channel, Lindblad, RandomHamiltonian, with_stated_dims
 from ..model.operators import Array
 from .costs.baths import Bathed
+from .costs.drives import all_sites
 from .costs.fields import Frozen
 from .costs.identical import Identical
 from .costs.sources import Discrete, Source
@@ -40,7 +43,7 @@ from .spaces import CodeSpace
 from ..simulate.rounds import checked_rate
 from ..simulate.targets import checked_target
 
-# %% ../../nbs/api/search/requests.ipynb #7e9760c2
+# %% ../../nbs/api/search/requests.ipynb #9694f305
 SOURCES: dict[type, type[Source]] = {
     Lindblad: Source,
     RandomHamiltonian: Frozen,
@@ -59,6 +62,7 @@ class Request:
     horizon: float | None
     patches: list[Patch] | None
     efficiency: float
+    controls: Controls | None = field(default=None, kw_only=True)
     target: Array | None = field(default=None, kw_only=True)
     # Several cases, each noise at each κ, and their weights (noise, κ). The fields above are then those of the first.
     cases: Sequence["Request"] = field(default=(), kw_only=True)
@@ -99,6 +103,29 @@ class Request:
             )
 
 
+def _driven_case(noise: Any, controls: Any, horizon: Any, *others: Any) -> Request:
+    instance(controls, "controls", Controls)
+    if not isinstance(noise, Lindblad | QuantumBath):
+        raise ValueError(
+            f"a search with controls takes a Lindblad or a QuantumBath, got a {type(noise).__name__}"
+        )
+    if isinstance(noise, IdenticalQubits):
+        noise._need_sites("a search with controls")
+    if horizon is None:
+        raise ValueError("horizon, the time over which to protect the state, is required with controls")
+    noise = with_stated_dims(noise, controls, *others) if isinstance(noise, Lindblad) else noise
+    request, sites = _case(noise, 1, horizon, None, 1, *others), all_sites(noise)
+    if controls._operators:
+        own = controls.dims or controls._operators[0].shape[:1]
+        common_dims(own, sites, "controls and noise" + ", with its bath," * (sites != noise.dims))
+        if prod(sites) > request.kind.factored:
+            raise ValueError(
+                f"noise has dimension {prod(sites)}; with controls, the limit is {request.kind.factored}. "
+                "Search on fewer sites or levels"
+            )
+    return replace(request, kappa=None, controls=controls)
+
+
 def _case(noise: Any, kappa: Any, horizon: Any, patches: Any, efficiency: Any, *others: Any) -> Request:
     noise = with_stated_dims(noise, *others) if patches is None else noise
     if (spins := isinstance(noise, IdenticalQubits)) and patches is not None:
@@ -112,7 +139,7 @@ def _case(noise: Any, kappa: Any, horizon: Any, patches: Any, efficiency: Any, *
         real_number(efficiency, "efficiency", strict=True, high=1),
     )
 
-# %% ../../nbs/api/search/requests.ipynb #bc3860fe
+# %% ../../nbs/api/search/requests.ipynb #436aa0cc
 def several(value: Any, name: str) -> list[Any]:
     """The items of a list, or a single value as a list of one."""
     many = isinstance(value, list | tuple | range | Iterator) or len(getattr(value, "shape", ())) == 1
@@ -132,7 +159,14 @@ def _checked_weights(weights: Any, shape: tuple[int, int]) -> Array:
 
 
 def checked_request(
-    noise: Any, kappa: Any, horizon: Any, patches: Any, efficiency: Any, *others: Any, weights: Any = None
+    noise: Any,
+    kappa: Any,
+    horizon: Any,
+    patches: Any,
+    efficiency: Any,
+    *others: Any,
+    weights: Any = None,
+    controls: Any = None,
 ) -> Request:
     """The request. A noise whose sites were only guessed takes those that another, or any of `others`, states."""
     noises = several(noise, "noise")
@@ -147,9 +181,19 @@ def checked_request(
         raise ValueError(
             "noise must hold only IdenticalQubits or none, as no other acts on their total spins"
         )
+    unused = {"kappa": kappa is not None, "patches": patches is not None, "efficiency": efficiency != 1}
+    if controls is not None and (given := [name for name, there in unused.items() if there]):
+        raise ValueError(
+            f"{' and '.join(given)} cannot be given with controls, as the drive is the whole recovery"
+        )
     kappas = [checked_rate(noises[0], kappa)] if True in discrete else several(kappa, "kappa")
     noises = [with_stated_dims(each, *noises) for each in noises]
-    cases = [_case(each, rate, horizon, patches, efficiency, *others) for each in noises for rate in kappas]
+    if controls is None:
+        cases = [
+            _case(each, rate, horizon, patches, efficiency, *others) for each in noises for rate in kappas
+        ]
+    else:
+        cases = [_driven_case(each, controls, horizon, *others) for each in noises]
     if len(dims := dict.fromkeys(case.noise.dims for case in cases)) > 1:
         raise ValueError(f"every noise must have the same dims, got {' and '.join(map(str, dims))}")
     weights = _checked_weights(weights, (len(noises), len(kappas)))
@@ -192,7 +236,7 @@ def operator_of(energy: Any) -> Any:
         raise TypeError(f"energy must be a pair (operator, limit), got {got}")
     return energy and energy[0]
 
-# %% ../../nbs/api/search/requests.ipynb #60ccadfc
+# %% ../../nbs/api/search/requests.ipynb #de74c49d
 def checked_space(dims: tuple[int, ...], logical_dim: Any, subspace: Any, energy: Any) -> CodeSpace:
     """The space that these arguments ask for, if it holds any code."""
     k, within = whole_number(logical_dim, "logical_dim", low=2), subspace is not None
@@ -215,9 +259,21 @@ def checked_space(dims: tuple[int, ...], logical_dim: Any, subspace: Any, energy
     return space
 
 
+def check_drive(design: Design, name: str, request: Request) -> None:
+    """Refuse a design whose drive this search would drop, or that acts on other sites than its controls."""
+    if request.controls is None:
+        check_undriven(
+            design, name, "a search with no controls would drop its drive. Give controls in place of kappa"
+        )
+    elif design.drive:
+        common_dims(
+            design.drive.dims, all_sites(request.noise), f"the drive of {name} and all sites of noise"
+        )
+
+
 def check_given(design: Design, name: str, dims: tuple[int, ...], space: CodeSpace) -> None:
     """Refuse a design whose code is not one of `space`."""
-    check_undriven(design, name, "this search is for a recovery of rate kappa, and would drop its drive")
+    instance(design, name, Design)
     common_dims(design.dims, dims, f"{name} and noise")
     if design.logical_dim != space.k:
         raise ValueError(f"{name} has logical dimension {design.logical_dim}, but logical_dim is {space.k}")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['REFIT', 'FAILURES', 'SMALL_TERMS', 'Pruner']
 
-# %% ../../nbs/api/simplification/drives.ipynb #1b05975b
+# %% ../../nbs/api/simplification/drives.ipynb #2fa946f6
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -14,14 +14,14 @@ from ..model.designs import Design
 from ..model.operators import Array
 from ..model.results import Result
 from ..search.engine import Search
-from ..search.problem import Candidate, Problem
+from ..search.problem import Candidate, Problem, Recovery
 from ..search.recoveries.drives import Drives, nearest_amplitudes, tidied
 from ..search.tuning import Heat
 from ..search.verdict import verdict
 from .slides import descended
 from .supports import Supported
 
-# %% ../../nbs/api/simplification/drives.ipynb #c44b59c0
+# %% ../../nbs/api/simplification/drives.ipynb #10a0164c
 REFIT = Heat(1, 60, 1e-6)  # the descent that makes up for what was dropped
 FAILURES = 4  # single drives that must prove to be needed before the rest are taken to be
 SMALL_TERMS = (1e-8, 2e-4, 2e-3, 0.02)  # amplitudes of the code below which to try zeros
@@ -89,4 +89,5 @@ class Pruner:
         return self.best._replace(settled=0)
 
     def report(self, info: dict[str, Any], converged: bool | None) -> Result:
-        return verdict(self.problem, [self.problem.design(self.best)], self.best, info, converged)
+        plain = replace(self.problem, recovery=Recovery())  # here it is no failure if all drives are off
+        return verdict(plain, [self.problem.design(self.best)], self.best, info, converged)

@@ -4,7 +4,7 @@
 __all__ = ['EFFORT', 'SLIDING_CHANGE', 'CUTS', 'GLANCE', 'HOPELESS', 'FINISH', 'SAME_COST', 'UNOCCUPIED', 'Simplifier',
            'simplify']
 
-# %% ../../nbs/api/simplification/simplify.ipynb #d8c9609e
+# %% ../../nbs/api/simplification/simplify.ipynb #83f8ee91
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ..model.baths import QuantumBath
 from ..model.checks import instance, real_number, warn, whole_number
+from ..model.controls import Controls
 from ..model.designs import Design
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array
@@ -25,6 +27,7 @@ from ..search.recoveries.blocks import solver
 from ..search.recoveries.decoders import plain_decoder, roomy
 from ..search.recoveries.mixtures import tidy
 from ctqec.search.requests import (
+    check_drive,
     check_given,
     checked_request,
     checked_space,
@@ -32,11 +35,14 @@ from ctqec.search.requests import (
     operator_of,
     remembered_energy,
     several,
+    with_target,
 )
+from ..search.spaces import CodeSpace
 from ..search.starts.rounds import change, slower
 from ..search.tasks import searching
 from ..search.tuning import PERTURBATION, TIE, Effort, Heat, effort
 from ..search.verdict import verdict, warn_of
+from .drives import Pruner
 from .slides import descended, slid, turned
 from .supports import Supported
 from .symmetries import blemishes, ordered, relabelled, rephased
@@ -193,31 +199,37 @@ def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float
         limit = mean
     return np.diag(levels), limit
 
-# %% ../../nbs/api/simplification/simplify.ipynb #e8245457
+# %% ../../nbs/api/simplification/simplify.ipynb #f88db93f
 @recorded
 def simplify(
     design: Design,
-    noise: Lindblad | Channel | Sequence[Lindblad | Channel],
+    noise: Lindblad | Channel | QuantumBath | Sequence[Lindblad | Channel | QuantumBath],
     *,
     kappa: float | Sequence[float] | None = None,
     weights: Any = None,
     subspace: Any = None,
     energy: tuple[Any, float] | None = None,
+    controls: Controls | None = None,
+    horizon: float | None = None,
     tolerance: float = 1e-4,
     seed: int = 0,
     progress: bool = True,
 ) -> Result:
     """Find a code with as few non-zero amplitudes as possible that is as good as `design`, and its best recovery.
 
-    An interrupt returns the simplest design so far, with a warning.
+    For a driven design, first switch off as many drives as possible. An interrupt returns the simplest design so
+    far, with a warning.
 
     Args:
         design: Any design. If it has a gauge, the result keeps one state of it.
-        noise: A `Lindblad` or a `Channel`, or a list of either.
+        noise: A `Lindblad` or a `Channel`, or a list of either. A driven design also takes a `QuantumBath`.
         kappa: The rate of the recovery, in the units of the noise, or a list of rates. A `Channel` has no use for it.
         weights: How much each noise counts at each rate, as in `optimize`. It is their mean that is kept.
         subspace: As in `optimize`. By default, the basis states that `design` uses.
         energy: As in `optimize`. By default, the limit under which `design` was found.
+        controls: For a driven design, those that make its drive; by default its own. The Hamiltonian of
+            `Design.driven` counts as one control, and so does each jump.
+        horizon: For a driven design, as in `optimize`; by default the one for which it was found.
         tolerance: The result costs at most 1 + `tolerance` times what `design` does.
         seed: The search is local, and another seed may find fewer amplitudes.
         progress: Whether to show a bar when the search takes more than a moment.
@@ -229,15 +241,30 @@ def simplify(
     """
     tolerance, seed = real_number(tolerance, "tolerance"), whole_number(seed, "seed", low=0)
     instance(design, "design", Design)
-    if "target" in design.info:
+    if design.drive:
+        controls = design._controls if controls is None else controls
+        horizon = design.info.get("horizon") if horizon is None else horizon
+    elif controls is not None or horizon is not None:
+        raise ValueError("controls and horizon are for a driven design, but design has no drive")
+    elif "target" in design.info:
         raise ValueError(
             "design was found for a target, and simplify would undo that: it counts every rotation as an error, and "
             "changes the logical basis. For fewer amplitudes, call optimize with that target and a smaller subspace"
         )
-    for each in (noises := several(noise, "noise")):
+    noises = several(noise, "noise")
+    for each in () if design.drive else noises:
         instance(each, "noise", Lindblad, Channel)
     request = checked_request(
-        noises, kappa, None, None, 1, design, subspace, operator_of(energy), weights=weights
+        noises,
+        kappa,
+        horizon,
+        None,
+        1,
+        design,
+        subspace,
+        operator_of(energy),
+        weights=weights,
+        controls=controls,
     )
     if isinstance(request.noise, Lindblad):
         request.noise._check(design)
@@ -247,8 +274,17 @@ def simplify(
     subspace, energy = request.kind.limits(request.noise, subspace, energy or _implied_energy(design, dims))
     check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, energy))
     check_given(design, "design", dims, space := checked_space(dims, design.logical_dim, subspace, energy))
-    info = info_of(request, "simplify", seed) | energy_info(space)
+    check_drive(design, "design", request)
+    if target := design.info.get("target"):
+        request = with_target(request, np.array(target[0]) + 1j * np.array(target[1]), space.k)
+    info, cost = info_of(request, "simplify", seed) | energy_info(space), cost_for(request, space.k, seed)
     with searching("simplify", progress):
-        cost = cost_for(request, space.k, seed)
-        goal = Simplifier(Problem(space, recovery_for(request, cost)[0], cost), design, tolerance, seed)
+        fixed = design.drive and design.gauge_dim > 1  # a drive is made for every state of the gauge
+        space = CodeSpace(space.size, space.k, design.code, fixed=True) if fixed else space
+        problem = Problem(space, recovery_for(request, cost)[0], cost)
+        goal = (
+            Pruner(problem, design, tolerance)
+            if design.drive
+            else Simplifier(problem, design, tolerance, seed)
+        )
         return warn_of(run(goal.search, goal.plan, lambda converged: goal.report(info, converged)))

@@ -75,7 +75,7 @@ def _diagonals(powers: int, n: int) -> tuple[Array, Array]:
     weights = np.kron(np.outer(np.eye(powers)[0], power_weights(powers)), np.eye(n))
     return np.array([np.eye(powers, k=-m) for m in range(powers)]), weights
 
-# %% ../../../nbs/api/search/costs/horizon.ipynb #2f76e7da
+# %% ../../../nbs/api/search/costs/horizon.ipynb #2df395c2
 SINGLE_SIZE = 256  # the side from which a factorisation is tried in single precision
 SINGLE_RECOVERIES = 3e3  # and the most recoveries within the horizon, as rounding grows with them
 SINGLE_ERROR = 1e-3  # the share of the cost that its correction may be; what is left is about the square
@@ -200,7 +200,9 @@ class Mean(Cost):
         self, code: Array, controls: Controls, amplitudes: Array, k: int, *, rough: bool = False
     ) -> Slope:
         if controls not in self._driven:
-            self._driven[controls] = Driven(self.source.noise, controls, self.horizon)
+            self._driven[controls] = Driven(
+                self.source.noise, controls, self.horizon, getattr(self.source, "target", None)
+            )
         encoded, share = code @ _logical(code.shape[1], k), -1 / k**2
         run, slopes = self._driven[controls].run(to_real(encoded @ dagger(code)), amplitudes, rough)
         for_code = 2 * share * np.sum(from_real(run.for_probes) @ encoded, axis=0)
