@@ -53,15 +53,15 @@ PROBLEMS = {
     "Discrete damping, 4 qubits": Problem(discrete_damping(), {}, 0.0104719),
     "σ⁻ and 0.01 Z, 4 qubits, κ = 10⁴": Problem(alike(4, LOWER, 0.01 * Z), {"kappa": 1e4}, 0.0005248),
     "Damping and dephasing, 5 qubits": Problem(models.damping_dephasing(), RATE, 0.0268743),
-    "Unequal rates, 5 qubits": Problem(unequal(), RATE, 1),
+    "Unequal rates, 5 qubits": Problem(unequal(), RATE, 0.0700642),
     "σ⁻ and √0.5 Z, 6 qubits": Problem(alike(6, LOWER, 0.5**0.5 * Z), RATE, 0.13503),
-    "σ⁻ and 0.3 X, 7 qubits": Problem(alike(7, LOWER, 0.3 * X), RATE, 0.024449),
+    "σ⁻ and 0.3 X, 7 qubits": Problem(alike(7, LOWER, 0.3 * X), RATE, 0.0225973),
     "Photon loss, 20 levels, `energy`": Problem(
         discrete_loss(20), {"energy": (np.diag(range(20)), 2)}, 0.006042
     ),
     "Patches of 3 on 4 qubits": Problem(
-        PAIRS, {**HORIZON, "patches": ctqec.patches(pairwise(range(4)), 3)}, 1
+        PAIRS, {**HORIZON, "patches": ctqec.patches(pairwise(range(4)), 3)}, 0.144727
     ),
-    "Bit flips, η = 0.9": Problem(models.bit_flip(), {**HORIZON, "efficiency": 0.9}, 1),
-    "Two qubits beside two defects": Problem(two_defects(), HORIZON, 1),
+    "Bit flips, η = 0.9": Problem(models.bit_flip(), {**HORIZON, "efficiency": 0.9}, 0.125316),
+    "Two qubits beside two defects": Problem(two_defects(), HORIZON, 0.0646486),
 }

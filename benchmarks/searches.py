@@ -1,70 +1,38 @@
-"""The direct search with default arguments, on ten seeds."""
+"""The direct search with default arguments on a dozen problems, against their best known costs."""
 
-from functools import reduce
-from itertools import product
 from statistics import median
-from typing import Any
-
-import numpy as np
-from tqdm import tqdm
 
 import ctqec
+from benchmarks.problems import PROBLEMS
 from benchmarks.report import duration, section, timed
-from ctqec import optimize
-from ctqec.examples import models
-from ctqec.model.operators import LOWER
+from ctqec.simulate.progress import counted
 
-SEEDS, TRAJECTORIES = range(10), 1000
+SEEDS = range(5)
 
 
-def discrete_damping() -> ctqec.Channel:
-    single = [np.diag([1, np.sqrt(0.9)]), np.sqrt(0.1) * LOWER]
-    return ctqec.Channel([reduce(np.kron, factors) for factors in product(single, repeat=4)])
+def searched(name: str, seed: int) -> tuple[ctqec.Result, float]:
+    """The result for this problem, and its processor time."""
+    noise, options, _ = PROBLEMS[name]
+    return timed(ctqec.optimize, noise, seed=seed, progress=False, **options)
 
 
-# The noise, and further arguments.
-PROBLEMS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "Bit flip, 3 qubits": (models.bit_flip, {}),
-    "Leakage": (models.leakage, {"subspace": models.TWO_QUBITS}),
-    "Qutrits": (models.qutrit, {}),
-    "Damping and dephasing, 5 qubits": (models.damping_dephasing, {}),
-    "Discrete damping at 0.1, 4 qubits": (discrete_damping, {}),
-    "Pulses, 4 qubits, `horizon=1`": (models.pulses, {"horizon": 1}),
-}
-
-
-def judged(result: ctqec.Result, noise: Any) -> float:
-    if not isinstance(noise, ctqec.RandomHamiltonian):
-        return result.cost
-    curve = ctqec.evolve(
-        result.design, noise, [1], kappa=100, trajectories=TRAJECTORIES, seed=len(SEEDS), progress=False
-    )
-    return float(curve.infidelity[0])
+def excess(name: str, result: ctqec.Result) -> float:
+    """By what share the result is above the best known."""
+    return result.cost / PROBLEMS[name].best - 1
 
 
 def row(name: str) -> list[str]:
-    make, options = PROBLEMS[name]
-    runs = [
-        timed(optimize, make(), kappa=100, seed=seed, progress=False, **options) for seed in tqdm(SEEDS, name)
-    ]
-    costs, times = [judged(result, make()) for result, _ in runs], [seconds for _, seconds in runs]
-    gaps = [1 - result.bound / result.cost for result, _ in runs if result.bound is not None]
-    digits, gap = (6, f"{max(gaps):.0e}") if gaps else (2, "none")
-    return [
-        name,
-        f"{min(costs):.{digits}g}",
-        f"{max(costs):.{digits}g}",
-        gap,
-        duration(median(times)),
-        duration(max(times)),
-    ]
+    results, times = zip(*(searched(name, seed) for seed in counted(SEEDS, name)), strict=True)
+    gaps = [1 - result.bound / result.cost for result in results if result.bound is not None]
+    worst = max(excess(name, result) for result in results)
+    cells = [name, f"{PROBLEMS[name].best:g}", f"{worst:z.2%}", f"{max(gaps):.0e}" if gaps else "none"]
+    return [*cells, duration(median(times))]
 
 
 def measure() -> str:
-    method = f"""
-        `optimize` with default arguments, on seeds 0 to 9. The cost is the logical rate, or for discrete
-        damping the infidelity of one round. For pulses it is the infidelity at γt = 1 on {TRAJECTORIES}
-        trajectories that no search saw. The gap is the largest 1 − `bound`/`cost`.
+    method = """
+        `optimize` with default arguments, on seeds 0 to 4. The best known cost is the least that any search of
+        ours has reached. The last three problems have `horizon=1`. The gap is the largest 1 − `bound`/`cost`.
     """
-    header = ["Problem", "Best cost", "Worst cost", "Gap", "Median time", "Longest"]
+    header = ["Problem", "Best known", "Worst seed is above it by", "Gap", "Median time"]
     return section("The direct search", method, header, [row(name) for name in PROBLEMS])

@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['MEMORY', 'DECREASE', 'FLATTEN', 'GROWTH', 'SHRINK', 'STALL', 'GRAM_COLUMNS', 'GRAM_CONDITION', 'FAINT',
            'PERTURBATION', 'TIE', 'GAIN', 'SMALL', 'LARGE', 'DEAR', 'ROUND_EFFORT', 'EXPLORE_EFFORT', 'PARITY_EFFORT',
-           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'UNSEEDED', 'SEED_STARTS', 'BESIDE_SEED',
-           'BESIDE_CHECKED', 'COPIES', 'MOVED_SEEDS', 'EXCHANGE', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK',
-           'EASY_CHANGE', 'HARD_CHANGE', 'NO_CHANGE', 'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS',
-           'FIELD_EFFORT', 'ECHO', 'ECHO_WORK', 'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT',
-           'PATCH_EFFORT', 'WARM_UP', 'PART_STARTS', 'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES',
-           'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR', 'RIVAL', 'Heat', 'Effort', 'effort']
+           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'BESIDE_CHECKED', 'COPIES', 'OTHER_CODES', 'OTHER_CODE',
+           'EXCHANGE_EFFORT', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE',
+           'NO_CHANGE', 'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'ECHO',
+           'ECHO_WORK', 'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT', 'PATCH_EFFORT', 'WARM_UP',
+           'PART_STARTS', 'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES', 'RESET_SHARE', 'POOR_DETECTOR',
+           'FAIR_DETECTOR', 'RIVAL', 'Heat', 'Effort', 'effort']
 
 # %% ../../nbs/api/search/tuning.ipynb #e3e2f90b
 from math import inf
@@ -37,19 +37,17 @@ def effort(table: tuple[Effort, ...], size: float) -> Effort:
     """The first row of `table` that covers `size`."""
     return next(row for row in table if size <= row.size)
 
-# %% ../../nbs/api/search/tuning.ipynb #b95ae139
+# %% ../../nbs/api/search/tuning.ipynb #ae4500b7
 MEMORY = 10  # past steps from which L-BFGS estimates the curvature; more gain nothing
 DECREASE, FLATTEN = 1e-4, 0.9  # the usual constants of the Wolfe conditions
-GROWTH, SHRINK = (
-    4,
-    16,
-)  # a line search stretches a step by the first factor, and shrinks it by at most the second
+GROWTH = 4  # the factor by which a line search stretches a step
+SHRINK = 16  # the most by which it shrinks one at once
 STALL = 1e-4  # one step that gains less than this share of the tolerance has reached the bottom
 GRAM_COLUMNS, GRAM_CONDITION = 16, 1e12  # from this width and up to this condition, M†M replaces the SVD of M
 FAINT = 0.01  # the size of the random part of a first recovery, and of operators added for it to grow into
 PERTURBATION = 0.1  # enough to leave a saddle point, as most textbook codes are, but not its basin
 TIE, GAIN = 1e-5, 1e-4  # costs within the first share are tied; a trial must gain the second to earn another
-SMALL = 32  # up to this dimension every step is cheap, and parity checks would save nothing
+SMALL = 32  # up to this dimension random starts suffice; above it a smaller system seeds the search
 LARGE = 64  # above this dimension nothing is done that needs a d² × d² matrix, or a tight certificate
 DEAR = 128  # above this dimension a start costs so much that a seed gets one perturbed copy at most
 
@@ -82,30 +80,26 @@ LIMITED_EFFORT = (
     Effort(64, 12, (Heat(8, 100, 1e-4), Heat(3, 200, 1e-5), Heat(1, 3000, 1e-5))),
 )
 
-# %% ../../nbs/api/search/tuning.ipynb #f15dc97e
+# %% ../../nbs/api/search/tuning.ipynb #27b1eedf
 UNEXPLORED = 4  # on small systems one start in this many skips the transpose channel, which can mislead
-UNSEEDED, SEED_STARTS = (
-    16,
-    4,
-)  # above this dimension a smaller system seeds the search; the smallest has few starts
-BESIDE_SEED, BESIDE_CHECKED = (
-    2 / 3,
-    1 / 3,
-)  # the share of random starts kept beside that seed, and parity checks
+BESIDE_CHECKED = 1 / 3  # the share of the random starts that is kept beside those with parity checks
 COPIES = 3  # perturbed copies of a given start, up to dimension DEAR
-MOVED_SEEDS = 3  # copies of that seed with two sites exchanged, up to dimension SMALL
-EXCHANGE = (Heat(8, 8, 1e-4), Heat(2, 40, 1e-4))  # of the winner with two sites exchanged, up to size DEAR
+OTHER_CODES = 2  # beside the winner, the sites of so many other codes are exchanged
+OTHER_CODE = 2e-3  # a cost that differs by this share belongs to another code
+# Of those with two sites exchanged, by dimension, up to size DEAR.
+EXCHANGE_EFFORT = (
+    Effort(SMALL, 0, (Heat(30, 6, 1e-4), Heat(2, 40, 1e-4))),
+    Effort(inf, 0, (Heat(8, 8, 1e-4), Heat(2, 40, 1e-4))),
+)
 POLISH_SIZE, POLISH_ROUNDS = 64, 4  # up to this size the winner is perturbed, while that pays, this often
-POLISH, TIE_BREAK = (
-    (Heat(1, 60, 1e-5),),
-    0.01,
-)  # the descent that breaks ties, and its power of the disturbance
+POLISH = (Heat(1, 60, 1e-5),)  # the descent that breaks ties
+TIE_BREAK = 0.01  # the power of the disturbance in it
 EASY_CHANGE, HARD_CHANGE = 0.08, 0.03  # κ is lowered to the first change a round if it is below the second
 NO_CHANGE = 1e-13  # below this there is no noise to speak of
 RUNG = 10  # the most that κ rises between two searches on the way back up
 LOWEST_RUNG, HIGHER_RUNG = 1 / 2, 1 / 8  # the new starts on each, as a share of those at the true κ
 
-# %% ../../nbs/api/search/tuning.ipynb #37bf5f16
+# %% ../../nbs/api/search/tuning.ipynb #5f9545e6
 STAND_IN = (Heat(inf, 12, 1e-5),)  # on Markovian noise that resembles the fields
 FIELD_HEATS = (Heat(inf, 30, 2e-3), Heat(4, 60, 2e-3))  # on few fields
 FIELD_EFFORT = (
@@ -113,10 +107,8 @@ FIELD_EFFORT = (
     Effort(inf, 4, (Heat(1, 1000, 2e-3),)),
 )
 ECHO = (Heat(1, 300, 3e-3),)  # the winner with free Kraus operators, on the few fields that those can afford
-ECHO_WORK, ECHO_GAIN = (
-    48 * 16**4,
-    0.95,
-)  # up to this work; it must gain more than the accidents of those could
+ECHO_WORK = 48 * 16**4  # up to this work
+ECHO_GAIN = 0.95  # it must gain more than the accidents of those fields could give
 DECODING_EFFORT = (
     Effort(64, 0, (Heat(inf, 60, 3e-3), Heat(2, 4000, 1e-4))),
     Effort(inf, 0, (Heat(inf, 60, 3e-3), Heat(1, 4000, 7e-4))),

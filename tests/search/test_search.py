@@ -282,7 +282,7 @@ def test_a_later_interrupt_never_gives_a_worse_design(monkeypatch, noise, option
 
 def test_an_interrupt_between_two_heats_keeps_the_search(monkeypatch):
     def tick(stage):
-        if "racing, heat 2" in stage:
+        if "finishing, heat 1" in stage:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(engine, "tick", tick)
