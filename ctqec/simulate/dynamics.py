@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'UNSEEN', 'EXACT_MEAN', 'FIELD_MEAN', 'sampling', 'evolve', 'mean_with_error', 'mean_infidelity']
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #2a469694
+# %% ../../nbs/api/simulate/dynamics.ipynb #4f852a0c
+from collections.abc import Callable
 from math import ceil
 from typing import Any
 
@@ -91,11 +92,54 @@ def _is_busy(noise: QuantumBath) -> bool:
 def _does_nothing(design: Design) -> bool:
     return len(design._stored) == 1 and np.array_equal(design.kraus[0], np.eye(len(design.code)))
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #69f39298
+# %% ../../nbs/api/simulate/dynamics.ipynb #5bebb254
 # Of a mean over time beside a target: under noise that is solved exactly, and under random fields.
 EXACT_MEAN, FIELD_MEAN = 1e-7, 1e-3
 
 
+def _solver(
+    noise: Any, recovery: Recovery, count: int | None, seed: int
+) -> tuple[Callable[[Array, bool], Array], Recovery]:
+    """The function from times, and whether to average up to them, to the infidelities (time, sample, 2)."""
+    if not isinstance(noise, RandomHamiltonian):
+        generator, used = (
+            confined(noise, recovery) if isinstance(noise, Lindblad) else (noise._generator, recovery)
+        )
+        return lambda times, averaged: infidelities(generator, used, times, averaged)[:, None], used
+
+    def curve(times: Array, averaged: bool) -> Array:
+        if (amplitude := single_amplitude(noise)) is not None:
+            return integrated_infidelities(noise, amplitude, recovery, times, averaged)[:, None]
+        size = _ensemble_size(noise, count)
+        check_memory(24 * len(recovery.observables) * size * len(times), "this many trajectories and times")
+        return sampled_infidelities(noise, recovery, times, size, seed, averaged)
+
+    return curve, recovery
+
+# %% ../../nbs/api/simulate/dynamics.ipynb #90ca8635
+def _samples(
+    noise: Any, recovery: Recovery, times: Array, count: int | None, seed: int, target: Any, averaged: bool
+) -> tuple[Array, str | None]:
+    """The infidelities (time, sample, as it stands or decoded), and any doubt about their mean."""
+
+    def solve(recovery: Recovery) -> tuple[Array, str | None]:
+        (curve, used), random = _solver(noise, recovery, count, seed), isinstance(noise, RandomHamiltonian)
+        if target is None or not averaged:
+            samples = curve(times, averaged)
+        else:
+            steady, accuracy = (noise.background, FIELD_MEAN) if random else (noise, EXACT_MEAN)
+            fastest = recovery.kappa / recovery.efficiency + (steady._generator.norm if steady else 0)
+            samples = time_mean(lambda grid: curve(grid, False), times[0], target, fastest, accuracy)[None]
+        return samples, _doubt(samples.mean(axis=1), times, noise, used, averaged)
+
+    if not isinstance(noise, QuantumBath):
+        return solve(recovery)
+    narrow, wide = (BathRecovery(recovery, noise.state, wide) for wide in (False, True))
+    samples, doubt = solve(narrow)
+    better = wide.low_rank and not narrow.low_rank and not _is_busy(noise)
+    return solve(wide) if better and doubt else (samples, doubt)
+
+# %% ../../nbs/api/simulate/dynamics.ipynb #965f8d9a
 def _solved(
     design: Design,
     noise: Any,
@@ -123,44 +167,13 @@ def _solved(
         rate = 0
     target = checked_target(target, design.logical_dim)
     recovery = Recovery(design, rate, eta) if target is None else TargetRecovery(design, rate, eta, target)
-    random = isinstance(noise, RandomHamiltonian)
-    if isinstance(noise, Lindblad):
-        generator, recovery = confined(noise, recovery)
-    elif not random:
-        generator = noise._generator
-
-    def curve(grid: Array, averaged: bool = False) -> Array:
-        """The infidelities (time, sample, as it stands or decoded)."""
-        if not random:
-            return infidelities(generator, recovery, grid, averaged)[:, None]
-        if (amplitude := single_amplitude(noise)) is not None:
-            return integrated_infidelities(noise, amplitude, recovery, grid, averaged)[:, None]
-        size = _ensemble_size(noise, count)
-        check_memory(24 * len(recovery.observables) * size * len(grid), "this many trajectories and times")
-        return sampled_infidelities(noise, recovery, grid, size, seed, averaged)
-
-    def solve() -> Array:
-        if target is None or not averaged:
-            return curve(times, averaged)
-        steady = noise.background if random else noise
-        fastest = rate / eta + (steady._generator.norm if steady else 0)
-        return time_mean(curve, times[0], target, fastest, FIELD_MEAN if random else EXACT_MEAN)[None]
-
-    if isinstance(noise, QuantumBath):
-        recovery, wide = (BathRecovery(recovery, noise.state, wide) for wide in (False, True))
-        samples = solve()
-        better = wide.low_rank and not recovery.low_rank and not _is_busy(noise)
-        if better and _doubt(samples[:, 0], times, noise, recovery, averaged):
-            recovery = wide
-            samples = solve()
-    else:
-        samples = solve()
+    samples, doubt = _samples(noise, recovery, times, count, seed, target, averaged)
     mean, errors = samples.mean(axis=1), samples.std(axis=1) / np.sqrt(max(samples.shape[1] - 1, 1))
     if not (np.abs(mean - 0.5) < 0.501).all():
         raise ValueError(
             f"the rates are too large for double precision up to t = {times[-1]:g}: shorten the times"
         )
-    if doubt := _doubt(mean, times, noise, recovery, averaged):
+    if doubt:
         warn(doubt)
     return np.clip(mean, 0, 1), errors
 

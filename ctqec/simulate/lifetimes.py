@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SAME_RATE', 'Lifetimes', 'lifetimes']
 
-# %% ../../nbs/api/simulate/lifetimes.ipynb #ef86fc6d
+# %% ../../nbs/api/simulate/lifetimes.ipynb #6feb6622
 from math import isqrt
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..model.designs import Design
 from ..model.noise import Lindblad
 from ..model.operators import Array, X, Y, Z, to_real
 from .drives import with_drive
-from .modes import logical_modes
+from .modes import Modes, logical_modes
 from .progress import progress_bar
 from .recovery import OUTRUN, TRUSTED
 
@@ -95,7 +95,28 @@ class Lifetimes(Immutable):
         lines = [f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows]]
         return "\n".join([*lines, "", self._summary()])
 
-# %% ../../nbs/api/simulate/lifetimes.ipynb #3d71830f
+# %% ../../nbs/api/simulate/lifetimes.ipynb #be4a41ba
+def _decaying(modes: Modes, outrun: bool) -> Lifetimes:
+    """All but the steady one of `modes`. If the recovery has `outrun` the noise, a zero may be no true one."""
+    (found, vectors), error = np.linalg.eig(modes.generator), modes.error
+    nothing = max(
+        error, min(error / TRUSTED, SAME_RATE * -found.real.min())
+    )  # or doubtful, but of no account
+    rates, frequencies = (np.where(np.abs(part) > nothing, part, 0) for part in (-found.real, found.imag))
+    identity = np.abs(to_real(np.eye(k := isqrt(len(found)))) @ vectors)
+    steady = np.lexsort((-identity, np.hypot(rates, frequencies)))[0]
+    kept = [mode for mode in np.lexsort((frequencies, rates)) if mode != steady]
+    if TRUSTED * min(rates[rates > 0], default=0 if outrun else np.inf) < error:
+        warn(f"a rate is near or below its own error, {error:.1g}. Lower kappa, and extrapolate.")
+    elif rates[steady] > 0:
+        warn(
+            f"probability also leaves the logical state for good, at the rate {rates[steady]:.3g}. That mode takes "
+            "the place of the steady state, and is not among those returned."
+        )
+    axes = _axes((1j * frequencies - rates)[kept], vectors[:, kept], error) if k == 2 else None
+    return Lifetimes(rates[kept], frequencies[kept], axes)
+
+# %% ../../nbs/api/simulate/lifetimes.ipynb #16070470
 def lifetimes(design: Design, noise: Lindblad | QuantumBath, *, kappa: float = 0) -> Lifetimes:
     """The rates at which the logical state decays at long times, and the frequencies at which it turns.
 
@@ -122,23 +143,5 @@ def lifetimes(design: Design, noise: Lindblad | QuantumBath, *, kappa: float = 0
             "design must have a logical dimension of at least 2: a single state has no modes that decay"
         )
     with progress_bar("lifetimes", shown=True):
-        generator, _, error = logical_modes(design, noise, kappa)
-    found, vectors = np.linalg.eig(generator)
-    nothing = max(
-        error, min(error / TRUSTED, SAME_RATE * -found.real.min())
-    )  # or doubtful, but of no account
-    rates, frequencies = (np.where(np.abs(part) > nothing, part, 0) for part in (-found.real, found.imag))
-    identity = np.abs(to_real(np.eye(isqrt(len(found)))) @ vectors)
-    steady = np.lexsort((-identity, np.hypot(rates, frequencies)))[0]
-    kept = [mode for mode in np.lexsort((frequencies, rates)) if mode != steady]
-    least = min(rates[rates > 0], default=0 if kappa > OUTRUN * noise._generator.norm > 0 else np.inf)
-    if TRUSTED * least < error:
-        warn(f"a rate is near or below its own error, {error:.1g}. Lower kappa, and extrapolate.")
-    elif rates[steady] > 0:
-        warn(
-            f"probability also leaves the logical state for good, at the rate {rates[steady]:.3g}. That mode takes "
-            "the place of the steady state, and is not among those returned."
-        )
-    values = (1j * frequencies - rates)[kept]
-    axes = _axes(values, vectors[:, kept], error) if design.logical_dim == 2 else None
-    return Lifetimes(rates[kept], frequencies[kept], axes)
+        modes = logical_modes(design, noise, kappa)
+    return _decaying(modes, kappa > OUTRUN * noise._generator.norm > 0)
