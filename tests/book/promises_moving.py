@@ -2,8 +2,12 @@
 
 import pytest
 
+import ctqec
+
 
 def chapter_27(runs):
-    flips, decay, dephasing = (run["found"].decoded[-1] / run["alone"].infidelity[-1] for run in runs)
-    assert max(flips, decay) < 0.01
-    assert dephasing == pytest.approx(1, abs=0.02)
+    flips, dephasing = runs
+    assert flips["measured"] == pytest.approx(flips["fields"], rel=0.01)
+    assert dephasing["measured"] == pytest.approx([5] * 5, rel=0.01)
+    rate = ctqec.lifetimes(dephasing["design"], dephasing["noises"][2], kappa=1000).rate
+    assert rate == pytest.approx(5**2 / 4000, rel=0.05)
