@@ -2,7 +2,7 @@
 
 package.py install SCRATCH    build the wheel, and install it into a new environment
 package.py wheel SCRATCH      find a code there; `ctqec init`; run every notebook in the quick profile
-package.py released SCRATCH   run the released project, with a figure added by its recipe, against that wheel
+package.py released SCRATCH   run each released project, with a figure added by its recipe, against that wheel
 package.py git SCRATCH        replace the wheel by the last commit, from a git URL; add a figure by its recipe
 """
 
@@ -20,7 +20,7 @@ import nbformat
 from ctqec.runs.command_line import project_files
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASED = "5914cc5"  # the folders that this commit's `ctqec init` made must keep working
+RELEASES = "5914cc5", "3c56d62"  # the folders that `ctqec init` made at these commits must keep working
 FIND_A_CODE = """
 import sys
 import numpy as np
@@ -105,25 +105,20 @@ def wheel(scratch: Path) -> None:
 
 
 def released(scratch: Path) -> None:
-    archive, project = scratch / "released.zip", scratch / "projet publié"
-    run(
-        "git",
-        "archive",
-        "-o",
-        archive,
-        RELEASED,
-        "nbs",
-        "settings.ini",
-        "figures",
-        "CONTRIBUTING.md",
-        cwd=ROOT,
-    )
+    for commit in RELEASES:
+        run_release(scratch, commit)
+
+
+def run_release(scratch: Path, commit: str) -> None:
+    archive, project = scratch / "released.zip", scratch / f"projet publié {commit}"
+    contents = "nbs", "settings.ini", "figures", "CONTRIBUTING.md"
+    run("git", "archive", "-o", archive, commit, *contents, cwd=ROOT)
     with ZipFile(archive) as files:
         files.extractall(project)
     wanted = {path.stem for path in project.glob("figures/*.png")}
     wanted.add(follow_recipe(project, project / "CONTRIBUTING.md"))
     if missing := wanted.difference(draw(scratch, project, project / "check", "-p", "figures_dir", "check")):
-        sys.exit(f"The released project did not draw {', '.join(sorted(missing))}")
+        sys.exit(f"The project of {commit} did not draw {', '.join(sorted(missing))}")
 
 
 def git(scratch: Path) -> None:

@@ -10,10 +10,12 @@ from pathlib import Path
 
 SECTIONS = (
     "searches",
+    "heuristics",
     "curves",
     "baths",
     "alternating",
     "network",
+    "seeds",
     "knill_laflamme",
     "scaling",
     "locality",

@@ -7,12 +7,12 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from tqdm import tqdm
 
 import ctqec
 from benchmarks.report import duration, section, timed
 from ctqec.examples import models
 from ctqec.model.operators import random_isometry
+from ctqec.simulate.progress import counted
 
 KAPPA, SEEDS, PATIENCE = 100, range(3), 30.0
 SOLVERS: dict[str, dict[str, float]] = {"CLARABEL": {}, "SCS": {"eps": 1e-7}}
@@ -76,7 +76,7 @@ def row(name: str, noise: ctqec.Lindblad) -> list[str]:
     ours = median(direct(noise, goal, seed) for seed in SEEDS)
     middles = []
     for solver in SOLVERS:  # runs are ordered by how near they came, and those that arrived by their time
-        runs = [alternate(noise, goal, solver, seed) for seed in tqdm(SEEDS, f"{name}, {solver}")]
+        runs = [alternate(noise, goal, solver, seed) for seed in counted(SEEDS, f"{name}, {solver}")]
         middles.append(
             sorted((max(rate, goal), seconds, rate, solver) for seconds, rate in runs)[len(runs) // 2]
         )

@@ -162,7 +162,7 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #730032ab
+# %% ../../nbs/api/search/optimize.ipynb #318740cb
 @recorded
 def optimize(
     noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
@@ -204,7 +204,7 @@ def optimize(
             needs `horizon`. The result has their `amplitudes`, and warns if no drive does better than none.
         start: A `Design` to improve. Random starts are then made only for `restarts`, `patches` or `efficiency`.
         restarts: How many random starts to try; the default depends on the size of the problem. 1 asks for a
-            single descent, with no detour through a lower κ, no exchange of sites and no polish.
+            single descent: no seeds from a lower κ, fewer sites or parity checks, and no polish.
         steps: The most steps of any one descent. The default depends on the size of the problem.
         seed: The same seed gives the same result, on any executor.
         executor: A `concurrent.futures.Executor` for the starts of the direct method.

@@ -19,7 +19,7 @@ from ..model.fields import SampledField
 from ..model.noise import fingerprint
 from ..model.results import Result
 from ..simulate.dynamics import mean_infidelity
-from ..simulate.progress import in_series, series, setting
+from ..simulate.progress import series, setting
 from ..simulate.rates import logical_round
 from ..simulate.rounds import one_round
 
@@ -104,7 +104,7 @@ class Record:
 RECORD: ContextVar[Record | None] = ContextVar("record", default=None)
 _P = ParamSpec("_P")
 
-# %% ../../nbs/api/search/provenance.ipynb #b8ffcb9a
+# %% ../../nbs/api/search/provenance.ipynb #e69aea18
 def recorded(search: Callable[_P, Result]) -> Callable[_P, Result]:
     """`search`, which a sweep can then record, or answer from its record."""
     signature = inspect.signature(search)
@@ -123,8 +123,7 @@ def recorded(search: Callable[_P, Result]) -> Callable[_P, Result]:
                 return kept._answer(call, defaults | given)
         with setting(RECORD, None):  # the searches within a search are its own affair
             result = search(*bound.args, **bound.kwargs) if bound else search(*args, **kwargs)
-        if in_series() and result.design.info.get("interrupted"):
-            raise KeyboardInterrupt
+
         if kept:
             kept.steps.append((call, result))
         return result

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['on_one_thread', 'searching', 'checked_executor', 'in_order', 'run_each']
 
-# %% ../../nbs/api/search/tasks.ipynb #22ca44f3
+# %% ../../nbs/api/search/tasks.ipynb #40e338c7
 import atexit
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
@@ -18,7 +18,6 @@ from uuid import uuid4
 from threadpoolctl import ThreadpoolController
 
 from ..simulate.progress import REDRAW, progress_bar, report, series, share, uninterrupted
-from ..simulate.progress import tick as tick
 
 # %% ../../nbs/api/search/tasks.ipynb #897c6f23
 _Item = TypeVar("_Item")

@@ -3,10 +3,8 @@
 # %% auto #0
 __all__ = ['MAX_SECONDS', 'PATIENCE', 'PRODUCT', 'ENTRY', 'CALL', 'ROTATE', 'apply_seconds', 'check_work']
 
-# %% ../../nbs/api/simulate/work.ipynb #8d3c5575
+# %% ../../nbs/api/simulate/work.ipynb #21d3c55f
 from ..model.channels import SPARSE_PENALTY, Superoperator
-from .progress import progress_bar as progress_bar
-from .progress import report as report
 
 # %% ../../nbs/api/simulate/work.ipynb #252daadb
 MAX_SECONDS = 1800

@@ -83,7 +83,12 @@ def test_cells_are_short_and_keep_imports_apart(path):
         source = "".join(cell["source"])
         body = ast.parse(source).body
         classes = [node for node in body if isinstance(node, ast.ClassDef)]  # one stays whole, however long
-        assert len(source.splitlines()) - max((c.end_lineno - c.lineno for c in classes), default=0) <= 45
+        manual = [  # and a public function's signature and docstring are its entry in the reference
+            node.body[0].end_lineno - node.lineno
+            for node in body
+            if isinstance(node, ast.FunctionDef) and "Args:" in (ast.get_docstring(node) or "")
+        ]
+        assert len(source.splitlines()) - max([0, *manual, *(c.end_lineno - c.lineno for c in classes)]) <= 45
         importing = [isinstance(node, ast.Import | ast.ImportFrom) for node in body]
         if is_exercise(cell):  # which must stand on its own
             assert importing == sorted(importing, reverse=True)
@@ -141,9 +146,9 @@ def imports(path, nodes):
 def test_a_subpackage_imports_only_from_those_before_it_and_with_no_cycle():
     assert {path.parent.name for path in ROOT.glob("ctqec/*/__init__.py")} == set(SUBPACKAGES)
     graph, upward = {}, set()
-    for path in ROOT.glob("ctqec/*/*.py"):
-        tree, module = ast.parse(path.read_bytes()), f"ctqec.{path.parent.name}.{path.stem}"
-        allowed = SUBPACKAGES[: SUBPACKAGES.index(path.parent.name) + 1]
+    for path in ROOT.glob("ctqec/*/**/*.py"):
+        tree, parts = ast.parse(path.read_bytes()), path.relative_to(ROOT).with_suffix("").parts
+        module, allowed = ".".join(parts), SUBPACKAGES[: SUBPACKAGES.index(parts[1]) + 1]
         graph[module] = set(imports(path, ast.walk(tree)))
         upward |= {(module, other) for other in graph[module] if [*other.split("."), ""][1] not in allowed}
     TopologicalSorter(graph).prepare()
