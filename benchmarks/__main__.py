@@ -18,6 +18,7 @@ SECTIONS = (
     "seeds",
     "knill_laflamme",
     "scaling",
+    "identical",
     "locality",
     "cases",
     "widgets",

@@ -2,6 +2,7 @@
 
 import resource
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -23,9 +24,9 @@ def decay_and_dephasing(qubits: int) -> ctqec.Lindblad:
     return ctqec.Lindblad([*on_each(LOWER, qubits), *on_each(np.sqrt(0.5) * Z, qubits)])
 
 
-def searched(qubits: int) -> tuple[ctqec.Result, float, float]:
+def searched(noise: Callable[[int], ctqec.Lindblad], qubits: int) -> tuple[ctqec.Result, float, float]:
     """The result, its seconds, and the peak memory of this process in GiB."""
-    result, seconds = timed(optimize, decay_and_dephasing(qubits), kappa=100)
+    result, seconds = timed(optimize, noise(qubits), kappa=100)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return result, seconds, peak / (2**30 if sys.platform == "darwin" else 2**20)
 
@@ -34,7 +35,7 @@ def measure() -> str:
     runs = {}
     for qubits in QUBITS:
         with ProcessPoolExecutor(1, get_context("spawn")) as alone:
-            runs[qubits] = alone.submit(searched, qubits).result()
+            runs[qubits] = alone.submit(searched, decay_and_dephasing, qubits).result()
         DESIGNS.mkdir(parents=True, exist_ok=True)
         if qubits < QUBITS[-1]:  # the last design takes tens of megabytes
             save_result(runs[qubits][0], DESIGNS / f"scaling_{qubits}.npz")
