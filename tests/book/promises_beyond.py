@@ -73,7 +73,7 @@ def chapter_24(runs):
 
 
 def chapter_25(runs):
-    five, six, four, faster = (run["found"].cost for run in runs)
-    assert 0.8 < six / five < 1
-    assert five / faster == pytest.approx(9, abs=0.5)
-    assert four > 4 * five
+    nine, thirteen, faster, together = (run["found"].cost for run in runs)
+    assert thirteen < nine / 2
+    assert nine / faster == pytest.approx(10, abs=1)
+    assert together > 3 * nine

@@ -147,6 +147,12 @@ def test_the_search_beats_the_gnu_code(found):
     assert ctqec.optimize(atoms(9), kappa=100, start=found.design).cost <= found.cost
 
 
+def test_bit_flips_give_the_repetition_code():
+    flips = ctqec.Lindblad([embed(X, site, (2,) * 5) for site in range(5)])
+    majority = ctqec.logical_rate(ctqec.codes.repetition(5), flips, kappa=100)
+    assert ctqec.optimize(IdenticalQubits(5, local=[X]), kappa=100).cost == pytest.approx(majority, rel=1e-4)
+
+
 def test_designs_print_as_dicke_states_after_loading(found, tmp_path):
     found.design.save(tmp_path / "design.npz")
     for shown in (found, Design.load(tmp_path / "design.npz")):
