@@ -47,7 +47,7 @@ METHODS = {"paper": "Paper's method, reproduced", "direct": "Direct method, our 
 _DESCRIBED = {"span": "1", "amplitude": "2", "lifetime": "1", "trajectories": "192"}
 _DESCRIBED |= {f"{m}_{key}": text for m in METHODS for key, text in (("steps", "auto"), ("seeds", "0, 1, 2"))}
 
-# %% ../../nbs/api/examples/panels.ipynb #4fc5856e
+# %% ../../nbs/api/examples/panels.ipynb #7d733722
 class Choices:
     """The example `name` at the absolute rates `kappa` and `gamma`, or at those of the settings.
 
@@ -85,6 +85,7 @@ class Choices:
         points = self.settings.integer("sampled_points" if self.sampled else "points")
         self.times = np.linspace(0, self.span / self.gamma, points)
         unchanged = all(self.settings.text(key) == text for key, text in _DESCRIBED.items())
+        unchanged &= not (noise and self.sampled)  # such a chapter describes direct designs that have no echo
         self.as_described = self.example.as_published and unchanged and (self.kappa, self.gamma) == (100, 1)
 
     def seeds(self, method: str) -> list[int]:
