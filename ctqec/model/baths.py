@@ -68,12 +68,13 @@ def _bath_state(state: Any, dims: tuple[int, ...]) -> Array:
         raise ValueError(f"state must be positive, but has the eigenvalue {weights[0]:.2g}")
     return np.asarray(rho / rho.trace().real)
 
-# %% ../../nbs/api/model/baths.ipynb #75af6695
+# %% ../../nbs/api/model/baths.ipynb #95fe6b25
 class QuantumBath(Immutable):
     """Noise with a quantum memory: a `Lindblad`, some of whose sites form a bath.
 
     Code and recovery live on the other sites, in their order; `dims` are theirs. The bath is never reset, and is
-    traced out only to take a fidelity. `evolve`, `mean_infidelity`, `explore` and `optimize(horizon=)` take one.
+    traced out only to take a fidelity. `evolve`, `mean_infidelity`, `lifetimes`, `explore` and
+    `optimize(horizon=)` take one.
 
     Args:
         noise: The `Lindblad` on all sites.
@@ -88,7 +89,7 @@ class QuantumBath(Immutable):
     _stated: bool
     _generator: Superoperator  # on system ⊗ bath
     _advice = (
-        ". A QuantumBath is taken by evolve, explore and optimize(horizon=) with the direct method; "
+        ". A QuantumBath is taken by evolve, lifetimes, explore and optimize(horizon=) with the direct method; "
         "further noise goes into the Lindblad that it is made from"
     )
 
