@@ -53,7 +53,7 @@ def _between(operators: Array, targets: Array, sources: Array) -> Iterator[Array
         for source in sources:
             yield from target @ operators @ source.T
 
-# %% ../../nbs/api/model/identical.ipynb #9eaa0c22
+# %% ../../nbs/api/model/identical.ipynb #804cadc2
 class IdenticalQubits(Lindblad):
     """The same Markovian noise on each of n qubits, on a space whose dimension grows only as n².
 
@@ -155,24 +155,14 @@ class IdenticalQubits(Lindblad):
         blocks = list(zip(layout.slices, spin_states(self.n).values(), strict=True))
         home, spins = blocks[layout.home(design.code)]
         code = np.moveaxis(spins @ design.code[home], 0, 2).reshape(2**self.n, -1)
-        targets = [(home, spins)] if design._decodes else blocks
-        parts = [
-            (
-                _fewest(
-                    design.code[rows] @ design.decoder[..., columns]
-                    if design._decodes
-                    else design.kraus[:, rows, columns]
-                ),
-                to,
-                of,
-            )
-            for rows, to in targets
-            for columns, of in blocks
-        ]
-        count = sum(len(each) * len(to) * len(of) for each, to, of in parts)
-        check_memory(48 * count * (code.size if design._decodes else 4**self.n), "this design on all qubits")
         if design._decodes:
-            parts = [(each, dagger(code) @ to, of) for each, to, of in parts]
+            into, size = dagger(code) @ spins @ design.code[home], code.size
+            parts = [(_fewest(design.decoder[..., states]), into, of) for states, of in blocks]
+        else:
+            kraus, size = design.kraus, len(code) ** 2
+            parts = [(_fewest(kraus[:, new, old]), to, of) for new, to in blocks for old, of in blocks]
+        count = sum(len(each) * len(to) * len(of) for each, to, of in parts)
+        check_memory(48 * count * size, "this design on all qubits")
         recovery = [operator for part in parts for operator in _between(*part)]
         build = Design.from_decoder if design._decodes else Design
         info = {

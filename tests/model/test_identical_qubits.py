@@ -1,6 +1,7 @@
 """Identical qubits against the whole space, and against QuTiP."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from ctqec import Design, IdenticalQubits
 from ctqec.model.operators import LOWER, X, Z, embed, gaussian, polar, random_isometry
 from ctqec.search.optimize import cost_for, recovery_for
 from ctqec.search.problem import Candidate, Problem
-from ctqec.search.recoveries.blocks import BlockTransposed
+from ctqec.search.recoveries.blocks import BlockDecoders, BlockTransposed
 from ctqec.search.requests import checked_request
 from ctqec.search.spaces import CodeSpace
 from ctqec.search.starts.spins import gnu
@@ -227,6 +228,20 @@ def test_sweeps_sums_and_pickles(tmp_path):
     )
 
 
+def test_an_executor_changes_nothing_and_an_interrupt_loses_nothing(monkeypatch):
+    with ThreadPoolExecutor(2) as executor:
+        shared = ctqec.optimize(atoms(5), kappa=100, restarts=2, executor=executor)
+    assert shared.cost == ctqec.optimize(atoms(5), kappa=100, restarts=2).cost
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(BlockDecoders, "coordinates", interrupt)
+    with pytest.warns(UserWarning, match="interrupted"):
+        result = ctqec.optimize(atoms(5), kappa=100, restarts=2)
+    assert result.bound <= result.cost < 1.5 * shared.cost
+
+
 def test_a_collective_drive_survives_saving(tmp_path):
     drive, design = (
         IdenticalQubits(4, collective=[LOWER.T], hamiltonian=X),
@@ -263,6 +278,7 @@ REFUSALS = [
     (lambda: ctqec.optimize(FOUR, kappa=1, method="paper"), "method='paper'"),
     (lambda: ctqec.optimize(atoms(31), kappa=1, horizon=1), "the limit is 30"),
     (lambda: ctqec.optimize([FOUR, ctqec.Lindblad(dims=[9])], kappa=1), "only IdenticalQubits or none"),
+    (lambda: ctqec.optimize(FOUR, horizon=1, controls=ctqec.Controls([STATES])), "controls cannot take"),
     (lambda: ctqec.lower_bound(FOUR, kappa=1), "bound over all codes"),
     (lambda: ctqec.QuantumBath(FOUR, [0]), "QuantumBath cannot take"),
     (lambda: ctqec.RandomHamiltonian([STATES], ctqec.ConstantField(1), background=FOUR), "cannot take"),

@@ -93,7 +93,7 @@ def _alone(noisy: Noisy, block: int, arrival: float, decoder: Array, **options: 
     found = best_decoder(Round(lambda _: change, lambda _: change), start, gauge=gauge, **options)
     return found._replace(decoder=np.asarray(found.decoder)[..., :size])
 
-# %% ../../../nbs/api/search/recoveries/blocks.ipynb #acc6efe4
+# %% ../../../nbs/api/search/recoveries/blocks.ipynb #138e3d85
 RARE = 1e-3  # a descent counts a block as lost if its probability is below this share of the cost
 
 
@@ -200,7 +200,7 @@ class BlockDecoders(Decoders):
                 losses[block] = max(arrival + noisy.infidelity(block, parts[block])[0], 0)
             history.append(losses.sum())
         cost = history[-1] = history[-1] if history[-1] > floor else 0.0
-        settled = 0.0 if is_closed(cost, bound := min(bound, cost), self.layout.sizes[0]) else inf
+        settled = 0.0 if is_closed(cost, bound := float(min(bound, cost)), self.layout.sizes[0]) else inf
         history = [*np.minimum.accumulate(history[:-1]).clip(cost), cost]
         offer(found := Candidate(start.code, self.joined(parts), (), np.array(history), settled, bound))
         return found
