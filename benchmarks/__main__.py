@@ -20,6 +20,7 @@ SECTIONS = (
     "scaling",
     "identical",
     "locality",
+    "drives",
     "cases",
     "widgets",
     "reading",

@@ -1,5 +1,6 @@
-"""The search over given drives in the setting of arXiv:2108.02766, against adjoint time stepping."""
+"""The search over given drives, against adjoint time stepping. It retrains figures/designs/drives_reach_2.npz."""
 
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -11,12 +12,15 @@ from benchmarks.report import duration, section, timed, typical
 from ctqec.examples.ladders import lossy_cavity, transitions
 from ctqec.model.designs import probes
 from ctqec.model.operators import Array, to_real
+from ctqec.model.results import save_result
 from ctqec.search.costs.drives import Driven
 from ctqec.search.costs.series import Series
 
 HORIZON = np.pi / 10
 TIME_STEPS, ADAM_STEPS = 1000, 50_000  # those of the published search
 CASES = [(8, 1, 10), (8, 2, 10), (20, 2, 1)]  # levels, reach, seeds
+SHIPPED = Path(__file__).parents[1] / "figures" / "designs" / "drives_reach_2.npz"
+TOLERANCE = 0.01  # the share of the cost that this design gives up for fewer drives
 
 
 def stepping_seconds(noise: ctqec.QuantumBath, controls: ctqec.Controls, result: Any) -> float:
@@ -45,7 +49,9 @@ def row(levels: int, reach: int, seeds: int) -> list[object]:
         *(timed(ctqec.optimize, noise, seed=seed, **options) for seed in range(seeds)), strict=True
     )
     costs, gradient = [result.cost for result in results], stepping_seconds(noise, controls, results[0])
-    print(levels, reach, np.round(costs, 5), np.round(seconds), flush=True)
+    if (levels, reach) == (8, 2):
+        simple = ctqec.simplify(results[0].design, noise, tolerance=TOLERANCE, progress=False)
+        save_result(simple, SHIPPED)
     found = f"{median(costs):.4g}", f"{max(costs):.4g}", duration(max(seconds))
     stepping = (
         duration(gradient),

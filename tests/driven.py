@@ -1,5 +1,7 @@
 """QuTiP's answer for a driven design."""
 
+from itertools import product
+
 import numpy as np
 import qutip
 
@@ -15,11 +17,13 @@ def driven_curve(design, noise, times):
         {"atol": 1e-11, "rtol": 1e-10, "nsteps": 10**6},
     )
     fidelity = 0
-    for unit in (a * b.dag() for a in kets for b in kets):
+    k, gauge = design.logical_dim, design.gauge_dim
+    words = [kets[i * gauge : (i + 1) * gauge] for i in range(k)]
+    for unit in (sum(a * b.dag() for a, b in zip(*pair, strict=True)) for pair in product(words, repeat=2)):
         start = qutip.tensor(unit, *idle).permute(np.argsort([*system, *bath]).tolist())
         states = qutip.mesolve(hamiltonian, start, times, jumps + drive, options=options).states
         fidelity += np.array([(unit.dag() * state.ptrace(system)).tr().real for state in states])
-    return 1 - fidelity / len(kets) ** 2
+    return 1 - fidelity / (gauge * k**2)
 
 
 def driven_mean(design, noise, horizon):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['ELEMENTS', 'Controls', 'lowest', 'checked_amplitudes', 'switched_on', 'drive_table']
 
-# %% ../../nbs/api/model/controls.ipynb #c09e6d32
+# %% ../../nbs/api/model/controls.ipynb #b86f66ba
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +12,6 @@ from scipy import sparse
 
 from .checks import Immutable, brought_dims, check_memory, listed, real_array, same_shape, square
 from .noise import Lindblad, counted
-from .notation import labels
 from .operators import Array, Sparse, frozen
 
 # %% ../../nbs/api/model/controls.ipynb #25ea28ba
@@ -81,7 +80,7 @@ def switched_on(controls: Controls, amplitudes: Array, dims: Sequence[int]) -> L
     jumps = [np.sqrt(r) * operator for j, r, operator in on if j >= controls._coherent]
     return Lindblad(jumps, dims=dims, hamiltonian=sum(terms) if terms else None)
 
-# %% ../../nbs/api/model/controls.ipynb #0acb59f7
+# %% ../../nbs/api/model/controls.ipynb #9db4dcf9
 ELEMENTS = 8  # the most that are written out for one control
 
 
@@ -101,7 +100,8 @@ def _elements(operator: Sparse, names: Sequence[str], hermitian: bool) -> str:
 
 def drive_table(controls: Controls, amplitudes: Array, dims: Sequence[int]) -> str:
     """The controls that are on, as Markdown."""
-    names, rows = labels(dims), []
+    names = [",".join(map(str, levels)) for levels in np.ndindex(*dims)]
+    rows = []
     for j in np.flatnonzero(amplitudes).tolist():
         amplitude, coherent = amplitudes[j], j < controls._coherent
         name = f"hamiltonians[{j}]" if coherent else f"jumps[{j - controls._coherent}]"

@@ -16,9 +16,8 @@ from ctqec.show.plots import to_png
 THREE = ctqec.codes.repetition(3)
 RECIPE = ctqec.protocol(THREE, kappa=20)
 QUIET = ctqec.Lindblad([], dims=THREE.dims)
-amplitude, draw_protocol, with_ancilla = functions(
-    "21_laboratory", "amplitude", "draw_protocol", "with_ancilla"
-)
+(draw_protocol,) = functions("21_laboratory", "draw_protocol")
+amplitude, with_ancilla = functions("26_building_it", "amplitude", "with_ancilla")
 
 
 def assert_agrees(mean, exact):

@@ -1,11 +1,13 @@
 """The manual's table of options: each combination on a small problem, with its cost checked by QuTiP."""
 
 import re
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
 import qutip
+from driven import driven_mean
 from layout import ROOT
 from models import assert_local, qutip_curves
 
@@ -155,6 +157,27 @@ def test_a_target_goes_with_the_noises_that_the_manual_names(name):
         assert result.cost == pytest.approx(ctqec.mean_infidelity(result.design, noise, HORIZON, **judged))
     else:
         assert result.cost == pytest.approx(ctqec.logical_rate(result.design, noise, **judged))
+
+
+@pytest.mark.filterwarnings("ignore:no drive was found", "ignore:the result leans")
+@pytest.mark.parametrize(("name", "space"), list(product(NOISES, SPACES)))
+def test_controls_combine_as_the_manual_says(name, space):
+    noise, code = NOISES[name][0], np.eye(6)[:, [0, 5]]
+    beside = np.eye(2 if name == "QuantumBath" else 1)
+    controls = ctqec.Controls([np.kron(TERM, beside)], [np.kron(3 * JUMPS[1].T, beside)])
+    options = {"controls": controls, "horizon": HORIZON, "steps": 8, "restarts": 2, **SPACES[space]}
+    search = partial(ctqec.optimize_recovery, code) if space == "fixed" else ctqec.optimize
+    if not manual_allows(name, options):
+        with pytest.raises(ValueError, match="takes a Lindblad or a QuantumBath"):
+            search(noise, **options)
+        return
+    design = (result := search(noise, **options)).design
+    assert result.cost == pytest.approx(driven_mean(design, noise, HORIZON), rel=1e-5)
+    if space == "limited":
+        assert np.trace(dagger(design.code) @ LEVELS @ design.code).real / design.code.shape[1] <= 0.8
+        assert np.allclose(design.code[5], 0)
+    if space == "fixed":
+        assert np.array_equal(design.code, code)
 
 
 def test_patches_under_a_channel_undo_what_strikes_one_patch():
