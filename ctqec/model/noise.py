@@ -78,7 +78,7 @@ def _operators(jumps: Any, hamiltonian: Any, dims: Any) -> tuple[list[Sparse], S
     matrix = energy[0] if energy else sparse.csr_array((prod(sites),) * 2, dtype=complex)
     return operators, matrix, sites, _states(dims, [*given, hamiltonian], sites)
 
-# %% ../../nbs/api/model/noise.ipynb #78358926
+# %% ../../nbs/api/model/noise.ipynb #35bb8078
 class Lindblad(Immutable):
     """Markovian noise: dρ/dt = −i[H, ρ] + Σ (A ρ A† − {A†A, ρ}/2).
 
@@ -121,6 +121,11 @@ class Lindblad(Immutable):
 
     def _check(self, design: Any, name: str = "design") -> None:
         """Refuse a design that has no meaning under this noise."""
+        if self._stated and len(self.dims) > 1 and (n := design._identical):
+            raise ValueError(
+                f"{name} is written on the total spins of {n} identical qubits, but noise acts on the sites "
+                f"{self.dims}. IdenticalQubits.in_qubits carries it over"
+            )
 
     def _need_sites(self, what: str) -> None:
         """Refuse `what`, if the space of this noise is not the product of its sites."""

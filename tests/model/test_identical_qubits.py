@@ -279,6 +279,7 @@ REFUSALS = [
     (lambda: ctqec.optimize(atoms(31), kappa=1, horizon=1), "the limit is 30"),
     (lambda: ctqec.optimize([FOUR, ctqec.Lindblad(dims=[9])], kappa=1), "only IdenticalQubits or none"),
     (lambda: ctqec.optimize(FOUR, horizon=1, controls=ctqec.Controls([STATES])), "controls cannot take"),
+    (lambda: ctqec.logical_rate(searched(2).design, ctqec.Lindblad(dims=(2, 2)), kappa=1), "in_qubits"),
     (lambda: ctqec.lower_bound(FOUR, kappa=1), "bound over all codes"),
     (lambda: ctqec.QuantumBath(FOUR, [0]), "QuantumBath cannot take"),
     (lambda: ctqec.RandomHamiltonian([STATES], ctqec.ConstantField(1), background=FOUR), "cannot take"),

@@ -28,7 +28,7 @@ def gnu(n: int, gap: int, steps: int, k: int = 2) -> Array:
         code[step * gap, step % k] = comb(steps, step) ** 0.5
     return np.asarray(code / np.linalg.norm(code, axis=0))
 
-# %% ../../../nbs/api/search/starts/spins.ipynb #2929cd5f
+# %% ../../../nbs/api/search/starts/spins.ipynb #bbf999c7
 # The size is k(n + 1)/2. The minima lie within a few percent, and only many steps tell them apart.
 EFFORT = (
     Effort(12, 12, (Heat(inf, 30, 1e-4), Heat(4, 60, 1e-4), Heat(1, 3000, 1e-5))),
@@ -59,7 +59,7 @@ def _gnu_codes(problem: Problem, n: int) -> list[Array]:
     codes = (np.pad(gnu(n, gap, n // gap, k), [(0, more), (0, 0)]) for gap in range(1, n // (k - 1) + 1))
     return [code + 0j for code in codes if problem.space.allows(code)]
 
-
+# %% ../../../nbs/api/search/starts/spins.ipynb #7ff0c014
 def finalists(search: Search, problem: Problem) -> list[Candidate]:
     """The end of a race from the user's start, from the winner at a lower κ, or from new codes."""
     assert isinstance(problem.recovery, BlockDecoders)
