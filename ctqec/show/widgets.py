@@ -235,7 +235,7 @@ def panel(
     box.draw, box.retrain = finished, train if retrain else None
     return box
 
-# %% ../../nbs/api/show/widgets.ipynb #c43b0577
+# %% ../../nbs/api/show/widgets.ipynb #04088b25
 @dataclass(frozen=True)
 class Entry:
     """A design under its noise, and how to draw it.
@@ -258,7 +258,7 @@ class Entry:
         self,
         times: ArrayLike,
         *,
-        kappa: float = 0,
+        kappa: float | None = None,
         gamma: float,
         trajectories: int,
         **controls: Any,

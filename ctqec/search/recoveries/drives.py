@@ -18,7 +18,7 @@ from ...model.operators import Array, Sparse, dagger
 from .. import tuning
 from ..problem import Candidate, Coordinates, Problem, Recovery, Slope
 
-# %% ../../../nbs/api/search/recoveries/drives.ipynb #5d62d8ab
+# %% ../../../nbs/api/search/recoveries/drives.ipynb #67d5a468
 EXACT_FIT = 1e-6  # the share of a drive that a fit may miss through rounding
 
 
@@ -46,7 +46,7 @@ def nearest_amplitudes(controls: Controls, design: Design) -> tuple[Array, bool]
     traceless = _rows([h - h.trace() / size * sparse.eye_array(size) for h in terms], size)
     a, turns = _fit(traceless[1:], traceless[0], -1)
     jumps = _rows([*controls._operators[count:], *drive._generator.operators], size)
-    jumps, count = np.linalg.qr(jumps.T, mode="r").T, len(controls._operators) - count  # within their span
+    jumps, count = np.linalg.qr(jumps.T).R.T, len(controls._operators) - count  # within their span
     squares = (jumps[:, :, None] * jumps[:, None].conj()).reshape(len(jumps), jumps.shape[1] ** 2)
     r, decays = _fit(squares[:count], squares[count:].sum(axis=0), 0)
     return np.r_[a, r], turns and decays
