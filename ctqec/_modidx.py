@@ -1761,6 +1761,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'ctqec/search/recoveries/drives.py'),
                                                 'ctqec.search.recoveries.drives._rows': ( 'api/search/recoveries/drives.html#_rows',
                                                                                           'ctqec/search/recoveries/drives.py'),
+                                                'ctqec.search.recoveries.drives.angle_units': ( 'api/search/recoveries/drives.html#angle_units',
+                                                                                                'ctqec/search/recoveries/drives.py'),
                                                 'ctqec.search.recoveries.drives.echelon': ( 'api/search/recoveries/drives.html#echelon',
                                                                                             'ctqec/search/recoveries/drives.py'),
                                                 'ctqec.search.recoveries.drives.nearest_amplitudes': ( 'api/search/recoveries/drives.html#nearest_amplitudes',

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #0b071546
+# %% ../../nbs/api/search/optimize.ipynb #bd94f175
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -29,7 +29,7 @@ from .problem import Candidate, Cost, Problem, Recovery
 from .provenance import recorded
 from .recoveries.blocks import BlockDecoders
 from .recoveries.decoders import Decoders
-from .recoveries.drives import Drives
+from .recoveries.drives import Drives, angle_units
 from .recoveries.kraus import FreeKraus
 from .recoveries.patches import Patches
 from ctqec.search.requests import (
@@ -53,7 +53,7 @@ from .tasks import checked_executor, searching
 from .verdict import rivals, verdict, warn_of
 from ..simulate.progress import in_series, uninterrupted
 
-# %% ../../nbs/api/search/optimize.ipynb #dc099dd6
+# %% ../../nbs/api/search/optimize.ipynb #a20e1cf5
 def cost_for(request: Request, k: int, seed: int) -> Cost:
     """What is to be minimised."""
     if request.cases:
@@ -74,7 +74,8 @@ def recovery_for(request: Request, cost: Cost) -> tuple[Recovery, Plan]:
         return (blocks, by_blocks) if cost.traits.linear else (Decoders(), partial(over_horizon, blocks))
     if request.controls:
         guide = cost if request.target is None else cost_for(with_target(request, None, 0), 2, 0)
-        return Drives(request.controls, all_sites(request.noise)), partial(driven, guide)
+        units = angle_units(request.controls, request.noise._generator.norm, request.horizon or 0)
+        return Drives(request.controls, all_sites(request.noise), units), partial(driven, guide)
     if request.constrained:
         return Patches(request.patches or [tuple(range(len(dims)))], dims), constrained
     return (Decoders(), certified) if cost.traits.linear else (FreeKraus(), unconstrained)

@@ -68,6 +68,13 @@ def test_a_reach_of_2_finds_a_better_code():
     )
 
 
+def test_a_generous_limit_does_no_harm(found):
+    assert (
+        ctqec.optimize(CAVITY, controls=transitions(4, 1, 1e5), horizon=HORIZON, restarts=12).cost
+        < found.cost
+    )
+
+
 def test_engineered_jumps_correct_bit_flips():
     design, flips = ctqec.codes.repetition(3), Lindblad([embed(X, site, (2,) * 3) for site in range(3)])
     jumps = [*(10 * design.kraus[1:]), embed(Z, 0, (2,) * 3)]

@@ -44,7 +44,7 @@ QUIET = 4  # times k: the number of quiet states on which starts lie
 WIDE_EVERY = 4  # one random code in this many spreads over all states instead
 SPREAD = 0.2  # of the angles of a random drive
 
-# %% ../../../nbs/api/search/starts/drives.ipynb #30d81319
+# %% ../../../nbs/api/search/starts/drives.ipynb #91a814a5
 def quiet_levels(space: CodeSpace, guide: Cost) -> Array:
     """The basis states of `space`, as columns, in the order of how much one round changes them."""
     basis = np.eye(space.size, dtype=complex) if space.subspace is None else space.subspace
@@ -72,7 +72,9 @@ def starting_codes(search: Search, guide: Cost, count: int) -> list[Array]:
 def randomly_driven(recovery: Drives, rng: np.random.Generator, code: Array) -> Candidate:
     """`code` with a random drive."""
     signed = lowest(recovery.controls) < 0
-    return Candidate(code, stacks=[np.sin(SPREAD * rng.normal(size=len(signed))) ** (2 - signed)])
+    return Candidate(
+        code, stacks=[np.sin(SPREAD * recovery.units * rng.normal(size=len(signed))) ** (2 - signed)]
+    )
 
 # %% ../../../nbs/api/search/starts/drives.ipynb #3dcc1cbd
 def from_given(search: Search, recovery: Drives) -> list[Candidate]:
