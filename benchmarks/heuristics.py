@@ -21,7 +21,7 @@ from ctqec.simulate.progress import counted
 
 SEEDS, DEAR_SEEDS = range(3), range(1)  # the second for seven qubits
 NAMES = list(PROBLEMS)
-SMALL, (SIX, SEVEN, CAVITY, PATCHES, DETECTOR, _) = NAMES[:6], NAMES[6:]
+SMALL, (SIX, SPARE, SEVEN, CAVITY, PATCHES, DETECTOR, _) = NAMES[:6], NAMES[6:]
 
 
 def with_scipy(descent: Descent, heat: Heat) -> Descent:
@@ -58,10 +58,9 @@ def unexplored(problem: Any, search: Any, codes: Any) -> list[Candidate]:
 
 # How each is left out, and the problems on which it is tried.
 LEFT_OUT = {
-    "Exploring with the transpose channel": (patch.object(rounds, "explore", unexplored), [*SMALL, SIX]),
-    "Starts that skip that": (patch.object(tuning, "UNEXPLORED", 10**6), [*SMALL, CAVITY]),
+    "Exploring with the transpose channel": (patch.object(rounds, "explore", unexplored), [*SMALL, SIX, SPARE]),
     "Seeds from a lower κ": (patch.object(rounds, "from_lower_kappa", nothing), SMALL),
-    "Seeds from fewer sites": (patch.object(rounds, "from_fewer_sites", nothing), [SIX, SEVEN]),
+    "Seeds from fewer sites": (patch.object(rounds, "from_fewer_sites", nothing), [SIX, SPARE]),
     "Parity checks": (patch.object(rounds, "from_parities", nothing), [SIX, SEVEN]),
     "Exchanging sites": (patch.object(rounds, "exchanged", unchanged), SMALL),
     "The polish": (patch.object(rounds, "polished", unchanged), [*SMALL, CAVITY]),

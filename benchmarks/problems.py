@@ -40,6 +40,11 @@ def unequal() -> ctqec.Lindblad:
     )
 
 
+def with_spare() -> ctqec.Lindblad:
+    own = [np.kron(jump, np.eye(2)) for jump in models.damping_dephasing().jumps]
+    return ctqec.Lindblad(own + [2 * embed(jump, 5, (2,) * 6) for jump in (X + Z, LOWER)])
+
+
 def two_defects() -> ctqec.QuantumBath:
     swaps = sum(embed(np.kron(LOWER, LOWER.T), (site, site + 2), (2,) * 4) for site in range(2))
     return ctqec.QuantumBath(ctqec.Lindblad(on_each(LOWER, 4)[2:], hamiltonian=5 * (swaps + swaps.T)), [2, 3])
@@ -51,10 +56,11 @@ PROBLEMS = {
     "Leakage": Problem(models.leakage(), {**RATE, "subspace": models.TWO_QUBITS}, 0.00306957),
     "Qutrits": Problem(models.qutrit(), RATE, 0.0054724),
     "Discrete damping, 4 qubits": Problem(discrete_damping(), {}, 0.0104719),
-    "σ⁻ and 0.01 Z, 4 qubits, κ = 10⁴": Problem(alike(4, LOWER, 0.01 * Z), {"kappa": 1e4}, 0.0005248),
+    "σ⁻, 4 qubits, κ = 10⁶": Problem(alike(4, LOWER), {"kappa": 1e6}, 2.49999e-6),
     "Damping and dephasing, 5 qubits": Problem(models.damping_dephasing(), RATE, 0.0268743),
     "Unequal rates, 5 qubits": Problem(unequal(), RATE, 0.0700642),
     "σ⁻ and √0.5 Z, 6 qubits": Problem(alike(6, LOWER, 0.5**0.5 * Z), RATE, 0.13503),
+    "Fig. 5b and a noisy sixth qubit": Problem(with_spare(), RATE, 0.0268743),
     "σ⁻ and 0.3 X, 7 qubits": Problem(alike(7, LOWER, 0.3 * X), RATE, 0.0225973),
     "Photon loss, 20 levels, `energy`": Problem(
         discrete_loss(20), {"energy": (np.diag(range(20)), 2)}, 0.006042

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MEMORY', 'DECREASE', 'FLATTEN', 'GROWTH', 'SHRINK', 'STALL', 'GRAM_COLUMNS', 'GRAM_CONDITION', 'FAINT',
            'PERTURBATION', 'TIE', 'GAIN', 'SMALL', 'LARGE', 'DEAR', 'ROUND_EFFORT', 'EXPLORE_EFFORT', 'PARITY_EFFORT',
-           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'UNEXPLORED', 'BESIDE_CHECKED', 'COPIES', 'OTHER_CODES', 'OTHER_CODE',
+           'FAMILIES', 'RELAX', 'LIMITED_EFFORT', 'BESIDE_CHECKED', 'COPIES', 'OTHER_CODES', 'OTHER_CODE',
            'EXCHANGE_EFFORT', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE',
            'NO_CHANGE', 'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'ECHO',
            'ECHO_WORK', 'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT', 'PATCH_EFFORT', 'WARM_UP',
@@ -80,8 +80,7 @@ LIMITED_EFFORT = (
     Effort(64, 12, (Heat(8, 100, 1e-4), Heat(3, 200, 1e-5), Heat(1, 3000, 1e-5))),
 )
 
-# %% ../../nbs/api/search/tuning.ipynb #27b1eedf
-UNEXPLORED = 4  # on small systems one start in this many skips the transpose channel, which can mislead
+# %% ../../nbs/api/search/tuning.ipynb #e9c45544
 BESIDE_CHECKED = 1 / 3  # the share of the random starts that is kept beside those with parity checks
 COPIES = 3  # perturbed copies of a given start, up to dimension DEAR
 OTHER_CODES = 2  # beside the winner, the sites of so many other codes are exchanged

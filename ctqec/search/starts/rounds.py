@@ -73,7 +73,7 @@ def from_lower_kappa(search: Search, problem: Problem, count: int, rung: int = 1
     starts = seeds + [found.anew() for found in explore(easier, search, codes)]
     return [found.anew() for found in search.race(easier, starts, effort(easier).heats, "at a lower κ")]
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #cea53445
+# %% ../../../nbs/api/search/starts/rounds.ipynb #85359646
 def starts(search: Search) -> list[Candidate]:
     """The candidates of the race, in order of promise."""
     problem, space, checked = search.problem, search.problem.space, []
@@ -86,13 +86,11 @@ def starts(search: Search) -> list[Candidate]:
     nearby = [space.perturb(seed.code, search.rng(0, i, 1)) for seed in seeds for i in range(copies)]
     seeds += from_lower_kappa(search, problem, len(drawn)) if len(drawn) > 1 and not search.start else []
     drawn = drawn or ([] if seeds else [space.random(search.rng(0, 0))])
-    skipping = slice(tuning.UNEXPLORED - 1, None if space.size <= tuning.SMALL else 0, tuning.UNEXPLORED)
-    unexplored = list(map(Candidate, drawn[skipping]))
-    del drawn[skipping]
+
     explored = sorted(
         explore(problem, search, nearby + drawn) + checked, key=lambda candidate: candidate.cost
     )
-    return seeds + [Candidate(c.code, history=c.history[c.history > 0]) for c in explored] + unexplored
+    return seeds + [Candidate(c.code, history=c.history[c.history > 0]) for c in explored]
 
 # %% ../../../nbs/api/search/starts/rounds.ipynb #8a98cd76
 def _distinct(judged: list[tuple[float, Candidate]], known: list[float], share: float) -> list[Candidate]:
