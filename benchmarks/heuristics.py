@@ -58,7 +58,10 @@ def unexplored(problem: Any, search: Any, codes: Any) -> list[Candidate]:
 
 # How each is left out, and the problems on which it is tried.
 LEFT_OUT = {
-    "Exploring with the transpose channel": (patch.object(rounds, "explore", unexplored), [*SMALL, SIX, SPARE]),
+    "Exploring with the transpose channel": (
+        patch.object(rounds, "explore", unexplored),
+        [*SMALL, SIX, SPARE],
+    ),
     "Seeds from a lower κ": (patch.object(rounds, "from_lower_kappa", nothing), SMALL),
     "Seeds from fewer sites": (patch.object(rounds, "from_fewer_sites", nothing), [SIX, SPARE]),
     "Parity checks": (patch.object(rounds, "from_parities", nothing), [SIX, SEVEN]),

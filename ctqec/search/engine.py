@@ -49,7 +49,7 @@ def descend(
     descent.run(heat)
     return reached()
 
-# %% ../../nbs/api/search/engine.ipynb #01777d9a
+# %% ../../nbs/api/search/engine.ipynb #e74f563b
 Judge = Callable[[Candidate], tuple[float, Candidate]]
 
 
@@ -97,8 +97,12 @@ class Search:
         self, problem: Problem, lift: Callable[[Candidate], Candidate] | None = None, **options: Any
     ) -> "Search":
         """A search for another `problem`, whose candidates `lift`, if given, turns into ones for this search."""
-        options = {"judge": None, "pass_on": lift and (lambda found: self.offer(lift(found))), **options}
-        return replace(self, problem=problem, **options)
+
+        def pass_on(found: Candidate) -> None:
+            if lift:
+                self.offer(lift(found))
+
+        return replace(self, problem=problem, pass_on=pass_on, **({"judge": None} | options))
 
     def race(
         self, problem: Problem, candidates: Sequence[Candidate], heats: Sequence[Heat], stage: str

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #bd94f175
+# %% ../../nbs/api/search/optimize.ipynb #e73fd995
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -18,6 +18,14 @@ from ..model.controls import Controls
 from ..model.designs import Design
 from ..model.noise import Noise
 from ..model.results import Result
+from ctqec.search.allowed import (
+    check_choi,
+    check_given,
+    checked_space,
+    checked_states,
+    energy_info,
+    operator_of,
+)
 from .costs.drives import all_sites
 from .costs.horizon import Mean
 from .costs.identical import Identical
@@ -32,18 +40,7 @@ from .recoveries.decoders import Decoders
 from .recoveries.drives import Drives, angle_units
 from .recoveries.kraus import FreeKraus
 from .recoveries.patches import Patches
-from ctqec.search.requests import (
-    Request,
-    check_choi,
-    check_drive,
-    check_given,
-    checked_request,
-    checked_space,
-    checked_states,
-    energy_info,
-    operator_of,
-    with_target,
-)
+from .requests import Request, check_drive, checked_request, with_target
 from .spaces import CodeSpace
 from .starts.drives import driven
 from .starts.horizons import constrained, unconstrained
@@ -163,7 +160,7 @@ def _trained(
     designs = [*rivals(search, converged is None), *designs]
     return verdict(search.problem, designs, Candidate(space.first(), history=history), info, converged)
 
-# %% ../../nbs/api/search/optimize.ipynb #318740cb
+# %% ../../nbs/api/search/optimize.ipynb #9186b0cd
 @recorded
 def optimize(
     noise: Noise | QuantumBath | Sequence[Noise | QuantumBath],
@@ -218,17 +215,9 @@ def optimize(
     """
     if method not in ("direct", "paper"):
         raise ValueError(f"method must be 'direct' or 'paper', got {method!r}")
+    stating = start, subspace, operator_of(energy)
     request = checked_request(
-        noise,
-        kappa,
-        horizon,
-        patches,
-        efficiency,
-        start,
-        subspace,
-        operator_of(energy),
-        weights=weights,
-        controls=controls,
+        noise, kappa, horizon, patches, efficiency, *stating, weights=weights, controls=controls
     )
     limits = request.kind.limits(request.noise, subspace, energy)
     space = checked_space(request.noise.dims, logical_dim, *limits)

@@ -30,7 +30,7 @@ from .text import plain_label
 from ..simulate.dynamics import evolve, sampling
 from ..simulate.progress import series
 
-# %% ../../nbs/api/show/widgets.ipynb #0cab70b8
+# %% ../../nbs/api/show/widgets.ipynb #8cca00b4
 def _slider_look(description: str) -> dict[str, Any]:
     layout = ipywidgets.Layout(width="320px", margin="2px 12px")
     return {
@@ -73,7 +73,7 @@ def slider(description: str, value: float, low: float, high: float, step: float)
     """
     return ipywidgets.FloatSlider(value=value, min=low, max=high, step=step, **_slider_look(description))
 
-
+# %% ../../nbs/api/show/widgets.ipynb #772f7856
 def choice(description: str, options: Sequence[str] | Mapping[str, Any]) -> ipywidgets.ToggleButtons:
     """A row of buttons, the first one pressed.
 

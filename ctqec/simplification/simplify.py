@@ -4,7 +4,7 @@
 __all__ = ['EFFORT', 'SLIDING_CHANGE', 'CUTS', 'GLANCE', 'HOPELESS', 'FINISH', 'SAME_COST', 'UNOCCUPIED', 'Simplifier',
            'simplify']
 
-# %% ../../nbs/api/simplification/simplify.ipynb #83f8ee91
+# %% ../../nbs/api/simplification/simplify.ipynb #e84f9eae
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
@@ -19,6 +19,7 @@ from ..model.designs import Design
 from ..model.noise import Channel, Lindblad
 from ..model.operators import Array
 from ..model.results import Result
+from ..search.allowed import check_given, checked_space, energy_info, operator_of, remembered_energy
 from ..search.engine import Search, run
 from ..search.optimize import cost_for, info_of, recovery_for
 from ..search.problem import Candidate, Problem
@@ -26,17 +27,7 @@ from ..search.provenance import recorded
 from ..search.recoveries.blocks import solver
 from ..search.recoveries.decoders import plain_decoder, roomy
 from ..search.recoveries.mixtures import tidy
-from ctqec.search.requests import (
-    check_drive,
-    check_given,
-    checked_request,
-    checked_space,
-    energy_info,
-    operator_of,
-    remembered_energy,
-    several,
-    with_target,
-)
+from ..search.requests import Request, check_drive, checked_request, several, with_target
 from ..search.spaces import CodeSpace
 from ..search.starts.rounds import change, slower
 from ..search.tasks import searching
@@ -186,7 +177,7 @@ class Simplifier:
         best = self.best._replace(history=np.minimum.accumulate(self.best.history))
         return verdict(self.problem, [simple if good else self.original], best, info, converged)
 
-# %% ../../nbs/api/simplification/simplify.ipynb #a93de017
+# %% ../../nbs/api/simplification/simplify.ipynb #1ce7acb6
 def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float] | None:
     if (energy := remembered_energy(design.info, len(design.code))) or "energy_limit" not in design.info:
         return energy
@@ -199,7 +190,17 @@ def _implied_energy(design: Design, dims: tuple[int, ...]) -> tuple[Array, float
         limit = mean
     return np.diag(levels), limit
 
-# %% ../../nbs/api/simplification/simplify.ipynb #f88db93f
+
+def _space(request: Request, design: Design, subspace: Any, energy: Any) -> CodeSpace:
+    dims, used = request.noise.dims, np.abs(design.code).max(axis=1) > UNOCCUPIED
+    check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, None))
+    subspace = np.eye(len(used))[:, used] if subspace is None and not used.all() else subspace
+    subspace, energy = request.kind.limits(request.noise, subspace, energy or _implied_energy(design, dims))
+    check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, energy))
+    check_given(design, "design", dims, space := checked_space(dims, design.logical_dim, subspace, energy))
+    return space
+
+# %% ../../nbs/api/simplification/simplify.ipynb #79a408db
 @recorded
 def simplify(
     design: Design,
@@ -254,26 +255,11 @@ def simplify(
     noises = several(noise, "noise")
     for each in () if design.drive else noises:
         instance(each, "noise", Lindblad, Channel)
-    request = checked_request(
-        noises,
-        kappa,
-        horizon,
-        None,
-        1,
-        design,
-        subspace,
-        operator_of(energy),
-        weights=weights,
-        controls=controls,
-    )
+    stating = design, subspace, operator_of(energy)
+    request = checked_request(noises, kappa, horizon, None, 1, *stating, weights=weights, controls=controls)
     if isinstance(request.noise, Lindblad):
         request.noise._check(design)
-    dims, used = request.noise.dims, np.abs(design.code).max(axis=1) > UNOCCUPIED
-    check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, None))
-    subspace = np.eye(len(used))[:, used] if subspace is None and not used.all() else subspace
-    subspace, energy = request.kind.limits(request.noise, subspace, energy or _implied_energy(design, dims))
-    check_given(design, "design", dims, checked_space(dims, design.logical_dim, None, energy))
-    check_given(design, "design", dims, space := checked_space(dims, design.logical_dim, subspace, energy))
+    space = _space(request, design, subspace, energy)
     check_drive(design, "design", request)
     if target := design.info.get("target"):
         request = with_target(request, np.array(target[0]) + 1j * np.array(target[1]), space.k)

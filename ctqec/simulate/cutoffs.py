@@ -15,7 +15,7 @@ from ..model.noise import Channel, Lindblad
 from ..model.operators import Array, dagger
 from .rounds import Round
 
-# %% ../../nbs/api/simulate/cutoffs.ipynb #1d1e51c1
+# %% ../../nbs/api/simulate/cutoffs.ipynb #3159e22c
 LEANING = 0.05  # the share of a round's infidelity that the missing climbs may reach without a warning
 CLIMB = 1e-9  # the share by which one level's chance must exceed another's to count as higher
 
@@ -44,7 +44,7 @@ def _missing(chances: sparse.coo_array, dims: tuple[int, ...], site: int) -> Arr
     lost = (up[peak] - up).clip(0) * (np.indices(up.shape)[0] > peak)
     return np.moveaxis(lost, 0, site).ravel() if ladder[0] else None
 
-
+# %% ../../nbs/api/simulate/cutoffs.ipynb #bd60d8e6
 def cutoff_warning(
     design: Design, noise: Lindblad | Channel, kappa: float | None, between: Round, infidelity: float
 ) -> str | None:

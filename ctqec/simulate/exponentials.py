@@ -7,9 +7,9 @@ __all__ = ['doubling_seconds', 'changes', 'change_and_mean', 'mean_changes', 'do
 from math import ceil, factorial, log2
 
 import numpy as np
-from .progress import report
 
 from ..model.operators import Array
+from .progress import report
 from .work import CALL, ENTRY, PRODUCT
 
 # %% ../../nbs/api/simulate/exponentials.ipynb #27862717

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from .progress import report, share
 
 from ..model.checks import MAX_BYTES, check_memory
 from ..model.operators import Array
 from .exponentials import changes
+from .progress import report, share
 
 # %% ../../nbs/api/simulate/krylov.ipynb #f6735ad5
 Map = Callable[[Array], Array]  # acts on each row

@@ -10,7 +10,6 @@ from functools import cached_property, lru_cache
 from math import frexp, ldexp
 
 import numpy as np
-from .progress import report, share
 from scipy import sparse
 
 from ..model.channels import Superoperator, norm_bound
@@ -21,6 +20,7 @@ from ..model.operators import Array
 from .exponentials import change_and_mean, double, phi_functions
 from .krylov import Map
 from .markovian import turning_rate
+from .progress import report, share
 from .recovery import Recovery
 
 # %% ../../nbs/api/simulate/steppers.ipynb #41bf5526

@@ -23,7 +23,7 @@ from ..patches import Patch
 from ..problem import Cost, Measured, Slope, Traits
 from ...simulate.rounds import Round
 
-# %% ../../../nbs/api/search/costs/horizon.ipynb #230b6f4d
+# %% ../../../nbs/api/search/costs/horizon.ipynb #cc74aea9
 def dissipator_matrix(jumps: Array, kind: type = float) -> Array:
     """The dense matrix of Σ D[A] in real coordinates, with entries of this `kind`."""
     size = jumps.shape[1]
@@ -33,7 +33,8 @@ def dissipator_matrix(jumps: Array, kind: type = float) -> Array:
         np.concatenate([jumps, pair]).reshape(-1, size**2) for pair in ([drift, one], [one, drift])
     )
     parts = [left.real, left.imag, right.real, right.imag, -right.imag, right.real]
-    rows, same, crossed = np.array(parts, dtype=kind).reshape(3, -1, size**2)
+    stacked: Array = np.array(parts, dtype=kind)
+    rows, same, crossed = stacked.reshape(3, -1, size**2)
     real, imaginary = (rows.T @ same).reshape((size,) * 4), (crossed.T @ rows).reshape((size,) * 4)
     matrix: Array = np.add(real.transpose(0, 2, 1, 3), imaginary.transpose(2, 0, 1, 3), order="C")
     return matrix.reshape(size**2, -1)

@@ -92,10 +92,10 @@ def starts(search: Search) -> list[Candidate]:
     )
     return seeds + [Candidate(c.code, history=c.history[c.history > 0]) for c in explored]
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #8a98cd76
+# %% ../../../nbs/api/search/starts/rounds.ipynb #519f889e
 def _distinct(judged: list[tuple[float, Candidate]], known: list[float], share: float) -> list[Candidate]:
     """The candidates, cheapest first, less those within `share` of a `known` cost or of each other."""
-    kept = []
+    kept: list[Candidate] = []
     for cost, candidate in sorted(judged, key=lambda pair: pair[0]):
         if all(abs(cost - other) > share * other for other in known):
             kept, known = [*kept, candidate], [*known, cost]
