@@ -49,7 +49,7 @@ def descend(
     descent.run(heat)
     return reached()
 
-# %% ../../nbs/api/search/engine.ipynb #e74f563b
+# %% ../../nbs/api/search/engine.ipynb #4d4ba5ca
 Judge = Callable[[Candidate], tuple[float, Candidate]]
 
 
@@ -102,7 +102,8 @@ class Search:
             if lift:
                 self.offer(lift(found))
 
-        return replace(self, problem=problem, pass_on=pass_on, **({"judge": None} | options))
+        options.setdefault("judge", None)
+        return replace(self, problem=problem, pass_on=pass_on, **options)
 
     def race(
         self, problem: Problem, candidates: Sequence[Candidate], heats: Sequence[Heat], stage: str

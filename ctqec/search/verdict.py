@@ -22,11 +22,9 @@ from .recoveries.decoders import Decoders, plain_decoder
 from ..simulate.progress import tick
 from ..simulate.recovery import idle_infidelity
 
-# %% ../../nbs/api/search/verdict.ipynb #95181f32
-ROUNDING, LEAST = (
-    1e-10,
-    1e-15,
-)  # of a measured cost: as a share of it, and for a mean, which is a plain difference
+# %% ../../nbs/api/search/verdict.ipynb #7a17fd52
+ROUNDING = 1e-10  # of a measured cost, as a share of it
+LEAST = 1e-15  # and of a mean, which is a plain difference from 1
 
 
 def rivals(search: Search, interrupted: bool) -> Iterator[Design]:
