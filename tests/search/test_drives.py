@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import qutip
 from driven import driven_mean
+from layout import ROOT
 
 import ctqec
 from ctqec import Controls, Design, Lindblad, QuantumBath
@@ -66,6 +67,12 @@ def test_a_reach_of_2_finds_a_better_code():
     assert (
         ctqec.optimize(lossy_cavity(6), controls=transitions(6, 2), horizon=HORIZON, restarts=20).cost < 0.025
     )
+
+
+def test_the_shipped_design_costs_what_it_says():
+    design = Design.load(ROOT / "figures" / "designs" / "drives_reach_2.npz")
+    assert driven_mean(design, lossy_cavity(8), HORIZON) == pytest.approx(design.info["cost"], rel=1e-5)
+    assert design.info["cost"] < 0.0177
 
 
 def test_a_generous_limit_does_no_harm(found):
