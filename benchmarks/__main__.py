@@ -28,7 +28,7 @@ SECTIONS = (
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 HEAD = """# Benchmarks
 
-`make bench` writes this page, in about half an hour; `make bench ARGS=curves` renews one section.
+`make bench` writes this page, in about an hour; `make bench ARGS=curves` renews one section.
 Everything runs on one thread, peers included, and both sides of a ratio are timed in the same run, as processor time.
 Rates are in units of γ, with κ = 100γ unless stated. Imports are not timed.
 """

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 
 from benchmarks.problems import PROBLEMS
 from benchmarks.report import section
-from benchmarks.searches import excess, searched
+from benchmarks.searches import searched
 from ctqec.search import tuning
 from ctqec.search.descent import Descent
 from ctqec.search.problem import Candidate
@@ -76,10 +76,10 @@ LEFT_OUT = {
 
 @cache
 def outcome(name: str, left_out: str | None) -> tuple[float, float]:
-    """The worst excess over the seeds, and their time."""
+    """The worst cost over the seeds, as a multiple of the best known, and their time."""
     with LEFT_OUT[left_out][0] if left_out else nullcontext(), warnings.catch_warnings(action="ignore"):
         runs = [searched(name, seed) for seed in (DEAR_SEEDS if name == SEVEN else SEEDS)]
-    return max(excess(name, result) for result, _ in runs), sum(seconds for _, seconds in runs)
+    return max(result.cost for result, _ in runs) / PROBLEMS[name].best, sum(seconds for _, seconds in runs)
 
 
 def row(left_out: str) -> list[str]:
@@ -95,7 +95,8 @@ def row(left_out: str) -> list[str]:
 def measure() -> str:
     method = """
         The same problems on seeds 0 to 2 (seven qubits on seed 0), with one part of the search left out, on those
-        where it acts. The loss is the most that a worst seed's cost rises.
+        where it acts. The loss is the most that a worst seed's cost rises. Two are kept for what a cost does not show: with
+        seeds from fewer sites, one more site never does harm, and the polish parks an unused qubit.
     """
     rows = [row(name) for name in counted(LEFT_OUT, "heuristics")]
     return section(

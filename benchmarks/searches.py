@@ -16,16 +16,12 @@ def searched(name: str, seed: int) -> tuple[ctqec.Result, float]:
     return timed(ctqec.optimize, noise, seed=seed, progress=False, **options)
 
 
-def excess(name: str, result: ctqec.Result) -> float:
-    """By what share the result is above the best known."""
-    return result.cost / PROBLEMS[name].best - 1
-
-
 def row(name: str) -> list[str]:
     results, times = zip(*(searched(name, seed) for seed in counted(SEEDS, name)), strict=True)
     gaps = [1 - result.bound / result.cost for result in results if result.bound is not None]
-    worst = max(excess(name, result) for result in results)
-    cells = [name, f"{PROBLEMS[name].best:g}", f"{worst:z.2%}", f"{max(gaps):.0e}" if gaps else "none"]
+    best = min(PROBLEMS[name].best, *(result.cost for result in results))
+    worst = max(result.cost for result in results) / best - 1
+    cells = [name, f"{best:g}", f"{worst:z.2%}", f"{max(gaps):.0e}" if gaps else "none"]
     return [*cells, duration(median(times))]
 
 
