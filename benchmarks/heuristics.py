@@ -95,7 +95,8 @@ def row(left_out: str) -> list[str]:
 def measure() -> str:
     method = """
         The same problems on seeds 0 to 2 (seven qubits on seed 0), with one part of the search left out, on those
-        where it acts. The loss is the most that a worst seed's cost rises. Two are kept for what a cost does not show: with
+        where it acts. The loss is the most that a worst seed's cost rises. Two are kept for what a cost does not
+        show: with
         seeds from fewer sites, one more site never does harm, and the polish parks an unused qubit.
     """
     rows = [row(name) for name in counted(LEFT_OUT, "heuristics")]

@@ -68,7 +68,7 @@ def _bath_state(state: Any, dims: tuple[int, ...]) -> Array:
         raise ValueError(f"state must be positive, but has the eigenvalue {weights[0]:.2g}")
     return np.asarray(rho / rho.trace().real)
 
-# %% ../../nbs/api/model/baths.ipynb #95fe6b25
+# %% ../../nbs/api/model/baths.ipynb #2063e6f4
 class QuantumBath(Immutable):
     """Noise with a quantum memory: a `Lindblad`, some of whose sites form a bath.
 
@@ -89,7 +89,7 @@ class QuantumBath(Immutable):
     _stated: bool
     _generator: Superoperator  # on system ⊗ bath
     _advice = (
-        ". A QuantumBath is taken by evolve, lifetimes, explore and optimize(horizon=) with the direct method; "
+        ". A QuantumBath is taken by evolve, lifetimes, explore and the direct searches with horizon=; "
         "further noise goes into the Lindblad that it is made from"
     )
 

@@ -4,7 +4,7 @@
 __all__ = ['DIGITS', 'UNDRAWN', 'DASHES', 'HARMLESS', 'with_error', 'plain_label', 'Curve', 'Result', 'save_result',
            'load_result']
 
-# %% ../../nbs/api/model/results.ipynb #4d37ec13
+# %% ../../nbs/api/model/results.ipynb #48b2351d
 import json
 import re
 from math import floor, inf, log10
@@ -15,7 +15,7 @@ import numpy as np
 from .checks import Immutable
 from .designs import Design, from_arrays, to_arrays
 from .files import PathLike, read_archive, write_archive
-from .operators import Array
+from .operators import Array, frozen
 
 # %% ../../nbs/api/model/results.ipynb #489d9f6f
 DIGITS = 6  # of a number that was not sampled
@@ -126,7 +126,7 @@ def _floor_rows(info: dict[str, Any], quantity: str) -> list[tuple[str, str]]:
         harm += f", so however weak the noise, the logical rate stays near {floor:.2g} κ or above"
     return [("With no noise, one recovery adds", harm)]
 
-# %% ../../nbs/api/model/results.ipynb #b8f4e55c
+# %% ../../nbs/api/model/results.ipynb #c9ce0377
 class Result(Immutable):
     """What a search found.
 
@@ -177,7 +177,7 @@ class Result(Immutable):
     def costs(self) -> Array:
         """The cost under each noise at each κ, of shape (noises, kappas); `cost` is their weighted mean."""
         info = self.design.info
-        return np.array(info["costs"] if "costs" in info and info.get("cost") == self.cost else [[self.cost]])
+        return frozen(info["costs"] if "costs" in info and info.get("cost") == self.cost else [[self.cost]])
 
     @property
     def amplitudes(self) -> Array | None:

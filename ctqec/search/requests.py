@@ -148,7 +148,7 @@ def _checked_weights(weights: Any, shape: tuple[int, int]) -> Array:
     array = array.reshape(shape) / array.max()
     return np.asarray(array / array.sum())
 
-# %% ../../nbs/api/search/requests.ipynb #632ecb91
+# %% ../../nbs/api/search/requests.ipynb #d4fbea8d
 def checked_request(
     noise: Any,
     kappa: Any,
@@ -162,7 +162,7 @@ def checked_request(
     """The request. A noise whose sites were only guessed takes those that another, or any of `others`, states."""
     noises = several(noise, "noise")
     for number, each in enumerate(noises):
-        instance(each, "noise" if each is noise else f"noise[{number}]", *SOURCES)
+        instance(each, "noise" if each is noise else f"noise[{number}]", *list(SOURCES)[1:])
     if len(discrete := {isinstance(each, Channel) for each in noises}) > 1:
         raise ValueError(
             "noise must hold only Channels or none: the infidelity of one discrete round cannot be averaged with the "

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TRAJECTORIES', 'UNSEEN', 'EXACT_MEAN', 'FIELD_MEAN', 'sampling', 'evolve', 'mean_with_error', 'mean_infidelity']
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #4f852a0c
+# %% ../../nbs/api/simulate/dynamics.ipynb #849f0b53
 from collections.abc import Callable
 from math import ceil
 from typing import Any
@@ -139,7 +139,7 @@ def _samples(
     better = wide.low_rank and not narrow.low_rank and not _is_busy(noise)
     return solve(wide) if better and doubt else (samples, doubt)
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #965f8d9a
+# %% ../../nbs/api/simulate/dynamics.ipynb #b1185151
 def _solved(
     design: Design,
     noise: Any,
@@ -150,6 +150,7 @@ def _solved(
     seed: int,
     target: Any,
     averaged: bool,
+    doubted: Callable[[str], object] = warn,
 ) -> tuple[Array, Array]:
     """The infidelities (time, as it stands or decoded), or their means up to one time, and the standard errors."""
     instance(design, "design", Design)
@@ -174,7 +175,7 @@ def _solved(
             f"the rates are too large for double precision up to t = {times[-1]:g}: shorten the times"
         )
     if doubt:
-        warn(doubt)
+        doubted(doubt)
     return np.clip(mean, 0, 1), errors
 
 # %% ../../nbs/api/simulate/dynamics.ipynb #369dd500
@@ -219,7 +220,7 @@ def evolve(
     _warn_of_unused(noise, trajectories, seed)
     return Curve(grid, *mean.T, *errors.T)
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #b0b102b3
+# %% ../../nbs/api/simulate/dynamics.ipynb #43283097
 def mean_with_error(
     design: Design,
     noise: Lindblad | RandomHamiltonian | QuantumBath,
@@ -231,16 +232,17 @@ def mean_with_error(
     trajectories: int | None = None,
     target: Any = None,
     progress: bool = False,
+    doubted: Callable[[str], object] = warn,
 ) -> tuple[float, float]:
     """The infidelity, as the state stands, averaged over [0, horizon], and its standard error; see `evolve`."""
     span = np.array([real_number(horizon, "horizon", strict=True)])
     with progress_bar("mean infidelity", progress):
         mean, errors = _solved(
-            design, noise, span, kappa, efficiency, trajectories, seed, target, averaged=True
+            design, noise, span, kappa, efficiency, trajectories, seed, target, True, doubted
         )
     return float(mean[0, 0]), float(errors[0, 0])
 
-# %% ../../nbs/api/simulate/dynamics.ipynb #f05cd6cc
+# %% ../../nbs/api/simulate/dynamics.ipynb #e6f306a9
 def mean_infidelity(
     design: Design,
     noise: Lindblad | RandomHamiltonian | QuantumBath,
@@ -272,8 +274,8 @@ def mean_infidelity(
         The mean infidelity. Under sampled fields it has a statistical error, which `evolve` shows.
     """
     options: dict[str, Any] = {"trajectories": trajectories, "seed": seed, "efficiency": efficiency}
-    mean = mean_with_error(design, noise, horizon, kappa=kappa, target=target, progress=progress, **options)[
-        0
-    ]
+    mean, _ = mean_with_error(
+        design, noise, horizon, kappa=kappa, target=target, progress=progress, **options
+    )
     _warn_of_unused(noise, trajectories, seed)
     return mean

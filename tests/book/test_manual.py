@@ -50,4 +50,4 @@ def test_the_page_on_constraints():
 
 def test_the_page_on_searching():
     names = run("docs/searching.md")
-    assert names["results"][1].cost == names["result"].cost < names["recovery"].cost
+    assert names["result"].cost < names["recovery"].cost

@@ -84,7 +84,12 @@ def manual_allows(name, options):
     lines = text.split("\n## ")[0].split("\n| Keyword")[0].splitlines()
     header, _, *rows = (re.split(r"\s*\|\s*", line)[1:-1] for line in lines if line.startswith("|"))
     column = next(i for i, cell in enumerate(header) if name in cell)
-    return all(row[column] != "No" for row in rows for option in options if f"`{option}`" in row[0])
+    return all(
+        row[column] != "No"
+        for row in rows
+        for option in options
+        if f"`{option}`" in row[0].split(", in place")[0]
+    )
 
 
 @pytest.mark.filterwarnings("ignore:the logical rate is not", "ignore:the result leans")

@@ -358,7 +358,7 @@ FIELDS = x_and_z(ctqec.ConstantField(1))
         (bit_flip(), {"restarts": 0}, "restarts must be at least 1"),
         (bit_flip(), {"seed": 0.5}, "seed must be a whole number"),
         (bit_flip(), {"executor": 2}, "executor must be"),
-        ([X], {}, "noise must be a Lindblad"),
+        ([X], {}, r"noise\[0\] must be a Lindblad"),
     ],
 )
 def test_a_bad_request_is_refused(noise, options, message):

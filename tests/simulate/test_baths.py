@@ -167,7 +167,9 @@ REFUSALS = {
 
 @pytest.mark.parametrize("call", REFUSALS.values(), ids=REFUSALS)
 def test_what_cannot_take_a_bath_names_what_can(call):
-    with pytest.raises((TypeError, ValueError), match=r"evolve, explore and optimize\(horizon=\)"):
+    with pytest.raises(
+        (TypeError, ValueError), match=r"evolve, lifetimes, explore and the direct searches with horizon="
+    ):
         call(defects(1))
 
 
