@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_PAPER', 'cost_for', 'recovery_for', 'info_of', 'optimize', 'optimize_recovery']
 
-# %% ../../nbs/api/search/optimize.ipynb #e73fd995
+# %% ../../nbs/api/search/optimize.ipynb #34d863a8
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -26,29 +26,31 @@ from ctqec.search.allowed import (
     energy_info,
     operator_of,
 )
+from .engine import Plan, Search, run
+from .problem import Candidate, Cost, Problem, Recovery
+from .provenance import recorded
+from .requests import Request, check_drive, checked_request, with_target
+from .spaces import CodeSpace
+from .tasks import checked_executor, searching
+from .verdict import rivals, verdict, warn_of
+from ..simulate.progress import in_series, uninterrupted
+
+# %% ../../nbs/api/search/optimize.ipynb #d2738ab9
 from .costs.drives import all_sites
 from .costs.horizon import Mean
 from .costs.identical import Identical
 from .costs.rounds import OneRound
 from .costs.turning import Turning
 from .costs.weighted import Weighted
-from .engine import Plan, Search, run
-from .problem import Candidate, Cost, Problem, Recovery
-from .provenance import recorded
 from .recoveries.blocks import BlockDecoders
 from .recoveries.decoders import Decoders
 from .recoveries.drives import Drives, angle_units
 from .recoveries.kraus import FreeKraus
 from .recoveries.patches import Patches
-from .requests import Request, check_drive, checked_request, with_target
-from .spaces import CodeSpace
 from .starts.drives import driven
 from .starts.horizons import constrained, unconstrained
 from .starts.rounds import certified
 from .starts.spins import by_blocks, over_horizon
-from .tasks import checked_executor, searching
-from .verdict import rivals, verdict, warn_of
-from ..simulate.progress import in_series, uninterrupted
 
 # %% ../../nbs/api/search/optimize.ipynb #a20e1cf5
 def cost_for(request: Request, k: int, seed: int) -> Cost:
