@@ -59,9 +59,9 @@ PROBLEMS = {
     "σ⁻, 4 qubits, κ = 10⁶": Problem(alike(4, LOWER), {"kappa": 1e6}, 2.49999e-6),
     "Damping and dephasing, 5 qubits": Problem(models.damping_dephasing(), RATE, 0.0268743),
     "Unequal rates, 5 qubits": Problem(unequal(), RATE, 0.0700642),
-    "σ⁻ and √0.5 Z, 6 qubits": Problem(alike(6, LOWER, 0.5**0.5 * Z), RATE, 0.13503),
-    "Fig. 5b and a noisy sixth qubit": Problem(with_spare(), RATE, 0.026351),
-    "σ⁻ and 0.3 X, 7 qubits": Problem(alike(7, LOWER, 0.3 * X), RATE, 0.0225973),
+    "σ⁻ and √0.5 Z, 6 qubits": Problem(alike(6, LOWER, 0.5**0.5 * Z), RATE, 0.135026),
+    "Fig. 5b and a noisy sixth qubit": Problem(with_spare(), RATE, 0.0255426),
+    "σ⁻ and 0.3 X, 7 qubits": Problem(alike(7, LOWER, 0.3 * X), RATE, 0.0225876),
     "Photon loss, 20 levels, `energy`": Problem(
         discrete_loss(20), {"energy": (np.diag(range(20)), 2)}, 0.006042
     ),

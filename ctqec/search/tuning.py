@@ -7,8 +7,8 @@ __all__ = ['MEMORY', 'DECREASE', 'FLATTEN', 'GROWTH', 'SHRINK', 'STALL', 'GRAM_C
            'EXCHANGE_EFFORT', 'POLISH_SIZE', 'POLISH_ROUNDS', 'POLISH', 'TIE_BREAK', 'EASY_CHANGE', 'HARD_CHANGE',
            'NO_CHANGE', 'RUNG', 'LOWEST_RUNG', 'HIGHER_RUNG', 'STAND_IN', 'FIELD_HEATS', 'FIELD_EFFORT', 'ECHO',
            'ECHO_WORK', 'ECHO_GAIN', 'DECODING_EFFORT', 'IDLE_EFFORT', 'BATH_EFFORT', 'PATCH_EFFORT', 'WARM_UP',
-           'PART_STARTS', 'EXPLORED', 'PARTS', 'BESIDE_PARTS', 'SLOW_RECOVERIES', 'RESET_SHARE', 'POOR_DETECTOR',
-           'FAIR_DETECTOR', 'RIVAL', 'Heat', 'Effort', 'effort']
+           'PART_STARTS', 'EXPLORED', 'PARTS', 'PART_WORK', 'USEFUL_PART', 'BESIDE_PARTS', 'SLOW_RECOVERIES',
+           'RESET_SHARE', 'POOR_DETECTOR', 'FAIR_DETECTOR', 'RIVAL', 'Heat', 'Effort', 'effort']
 
 # %% ../../nbs/api/search/tuning.ipynb #e3e2f90b
 from math import inf
@@ -126,10 +126,14 @@ PATCH_EFFORT = (
 )
 WARM_UP = (Heat(inf, 100, 1e-2),)  # each stage of fitting a new recovery to its code
 
-# %% ../../nbs/api/search/tuning.ipynb #11461fc3
+# %% ../../nbs/api/search/tuning.ipynb #fc87f3b2
 PART_STARTS, EXPLORED = 2, 4  # the fewest random codes on a patch, each the best of this many explored ones
 PARTS = 2  # the best of those patches, which go on to the whole system
-BESIDE_PARTS = 1 / 4  # the share of the random recoveries that is kept beside those
+PART_WORK = (
+    24**4
+)  # above this work, a search for a detector first solves the system without its noisiest site
+USEFUL_PART = 0.99  # a part corrects something if it costs less than this share of no recovery
+BESIDE_PARTS = 1 / 4  # the share of the random recoveries that is kept beside such a part
 SLOW_RECOVERIES = 30  # recoveries within the horizon at the start of a warm-up: few enough to do little harm
 RESET_SHARE = 0.003  # the share of κ with which other patches begin to reset the sites outside the best one
 POOR_DETECTOR = 0.6  # it forces a gentle recovery, near which a better detector's optimum often lies

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['from_stand_in', 'echoed', 'on_a_sample', 'with_decoders', 'unconstrained', 'from_random', 'from_seeds', 'constrained']
 
-# %% ../../../nbs/api/search/starts/horizons.ipynb #f4193476
+# %% ../../../nbs/api/search/starts/horizons.ipynb #9d7d8a84
 from dataclasses import replace
 from math import inf
 
@@ -20,6 +20,7 @@ from ..recoveries.patches import Patches
 from .baselines import add_baselines
 from .parts import best_parts, lifted, warmed_up
 from .rounds import best_code, certified, change, from_start
+from .sites import quietest_rest
 from .transposed import explore
 
 # %% ../../../nbs/api/search/starts/horizons.ipynb #014a6973
@@ -133,7 +134,7 @@ def from_seeds(recovery: Patches, seeds: list[Design], codes: list[Array]) -> li
             )
     return starts
 
-# %% ../../../nbs/api/search/starts/horizons.ipynb #3fedd965
+# %% ../../../nbs/api/search/starts/horizons.ipynb #fdc5bea3
 def constrained(search: Search) -> Candidate:
     """The plan for a recovery on patches."""
     problem, recovery, seeds, rng = search.problem, search.problem.recovery, _seeds(search), search.rng(5)
@@ -142,12 +143,14 @@ def constrained(search: Search) -> Candidate:
     states, idle = add_baselines(search, known)
     effort = tuning.effort(tuning.PATCH_EFFORT, problem.cost.traits.work)
     count, warm = search.restarts or effort.starts, from_seeds(recovery, seeds, known)
-    if not recovery.anywhere:
-        parts = best_parts(search, recovery.patches, states, [*known, idle], max(count, tuning.PART_STARTS))
-        warm += [
-            lifted(recovery.patches, home, states, tuning.RESET_SHARE, c) for home, c in parts[: tuning.PARTS]
+    if not recovery.anywhere or (problem.cost.traits.work > tuning.PART_WORK and len(recovery.dims) > 1):
+        homes = [quietest_rest(problem.cost)] if recovery.anywhere else recovery.patches
+        parts = best_parts(search, homes, states, [*known, idle], max(count, tuning.PART_STARTS))[
+            : tuning.PARTS
         ]
-        count = search.restarts or int(count * tuning.BESIDE_PARTS if parts else count)
+        warm += [lifted(recovery.patches, home, states, tuning.RESET_SHARE, found) for home, found in parts]
+        if parts and parts[0][1].cost < tuning.USEFUL_PART * problem.cost.of_code(idle)[0]:
+            count = search.restarts or int(count * tuning.BESIDE_PARTS)
     warm = [recovery.randomized(problem, rng, start) for start in warm]
     return search.race(problem, warm + from_random(search, recovery, known, count), effort.heats, "recovery")[
         0

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['warmed_up', 'lifted', 'best_parts']
 
-# %% ../../../nbs/api/search/starts/parts.ipynb #5fa63e27
+# %% ../../../nbs/api/search/starts/parts.ipynb #c1064ac7
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ import numpy as np
 from ...model.operators import Array, dagger
 from .. import tuning
 from ..engine import Search
-from ..patches import Patch, beside, places
+from ..patches import Patch, beside, places, spread
 from ..problem import Candidate, Problem
 from ..recoveries.decoders import Decoders
 from ..recoveries.mixtures import tidy
@@ -34,7 +34,7 @@ def warmed_up(search: Search, recovery: Patches, candidates: list[Candidate]) ->
         candidates = [found.anew() for found in search.race(stage, candidates, tuning.WARM_UP, "warming up")]
     return candidates
 
-# %% ../../../nbs/api/search/starts/parts.ipynb #60960eca
+# %% ../../../nbs/api/search/starts/parts.ipynb #8a1f3594
 def _best_part(search: Search, shadows: list[Array], count: int) -> Candidate:
     small, rng = search.problem, search.rng(4)
     drawn = explore(small, search, [small.space.random(rng) for _ in range(count * tuning.EXPLORED)])[:count]
@@ -50,22 +50,24 @@ def _best_part(search: Search, shadows: list[Array], count: int) -> Candidate:
 def lifted(
     patches: Sequence[Patch], home: Patch, states: list[Array], share: float, small: Candidate
 ) -> Candidate:
-    """A candidate on the patch `home`, as one for the whole system in which the others get `share` each."""
+    """A candidate on `home`, as one for the whole system in which the patches that do not hold it get `share` each."""
     stacks = []
     for patch in patches:
         shared, held = tuple(i for i, site in enumerate(patch) if site in home), [states[s] for s in patch]
         table = places(shared, list(map(len, held)))
         stacks.append(np.sqrt(share) * beside(shared, held) @ np.eye(table.size)[table.T])
     own = small.stacks[0] if small.stacks else np.eye(len(small.code))[None]
-    stacks[patches.index(home)] = own if small.decoder is None else small.code @ tidy(small.decoder)
+    own = own if small.decoder is None else small.code @ tidy(small.decoder)
+    number, patch = next((i, patch) for i, patch in enumerate(patches) if set(home) <= set(patch))
+    stacks[number] = spread(own, places(tuple(map(patch.index, home)), [len(states[s]) for s in patch]))
     return Candidate(beside(home, states) @ small.code, stacks=stacks)
 
-# %% ../../../nbs/api/search/starts/parts.ipynb #63021ff6
+# %% ../../../nbs/api/search/starts/parts.ipynb #e61d496e
 def best_parts(
     search: Search, patches: Sequence[Patch], states: list[Array], known: list[Array], count: int
 ) -> list[tuple[Patch, Candidate]]:
     """The best design on each patch alone, from the `known` codes and `count` random ones; cheapest first."""
-    found, local = [], isinstance(search.problem.recovery, Patches)
+    found, whole = [], search.problem.recovery
     for patch in patches if not search.problem.space.fixed else ():
         small = part(search.problem, patch, states)
         if small.space.room > small.space.k and not small.space.empty:
@@ -73,7 +75,10 @@ def best_parts(
             small = replace(
                 small, recovery=Decoders() if decodes else Patches([tuple(range(len(dims)))], dims)
             )
-            inner = search.simpler(small, partial(lifted, patches, patch, states, 0) if local else None)
+            inner = search.simpler(
+                small,
+                partial(lifted, whole.patches, patch, states, 0) if isinstance(whole, Patches) else None,
+            )
             found.append(
                 (patch, _best_part(inner, [dagger(beside(patch, states)) @ c for c in known], count))
             )
