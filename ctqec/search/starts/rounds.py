@@ -73,13 +73,23 @@ def from_lower_kappa(search: Search, problem: Problem, count: int, rung: int = 1
     starts = seeds + [found.anew() for found in explore(easier, search, codes)]
     return [found.anew() for found in search.race(easier, starts, effort(easier).heats, "at a lower κ")]
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #85359646
+# %% ../../../nbs/api/search/starts/rounds.ipynb #bcd8b902
+def _distinct(judged: list[tuple[float, Candidate]], known: list[float], share: float) -> list[Candidate]:
+    """The candidates, cheapest first, less those within `share` of a `known` cost or of each other."""
+    kept: list[Candidate] = []
+    for cost, candidate in sorted(judged, key=lambda pair: pair[0]):
+        if all(abs(cost - other) > share * other for other in known):
+            kept, known = [*kept, candidate], [*known, cost]
+    return kept
+
+
 def starts(search: Search) -> list[Candidate]:
     """The candidates of the race, in order of promise."""
     problem, space, checked = search.problem, search.problem.space, []
     drawn, cheap = search.random_codes(effort(problem).starts), space.size <= tuning.DEAR
     if not (seeds := from_start(search)) and search.restarts != 1:
         seeds, checked = from_fewer_sites(search), from_parities(search)
+        checked = _distinct([(found.cost, found) for found in checked], [], tuning.OTHER_CODE)
     if checked and not search.restarts:
         drawn = drawn[: int(tuning.BESIDE_CHECKED * len(drawn)) * cheap]
     copies = tuning.COPIES if search.start and cheap else int(not checked or len(drawn) > 0)
@@ -92,16 +102,7 @@ def starts(search: Search) -> list[Candidate]:
     )
     return seeds + [Candidate(c.code, history=c.history[c.history > 0]) for c in explored]
 
-# %% ../../../nbs/api/search/starts/rounds.ipynb #519f889e
-def _distinct(judged: list[tuple[float, Candidate]], known: list[float], share: float) -> list[Candidate]:
-    """The candidates, cheapest first, less those within `share` of a `known` cost or of each other."""
-    kept: list[Candidate] = []
-    for cost, candidate in sorted(judged, key=lambda pair: pair[0]):
-        if all(abs(cost - other) > share * other for other in known):
-            kept, known = [*kept, candidate], [*known, cost]
-    return kept
-
-
+# %% ../../../nbs/api/search/starts/rounds.ipynb #b4d387ba
 def exchanged(search: Search, best: Candidate, rest: Sequence[Candidate] = ()) -> Candidate:
     """`best`, or a better design in which the sites of it, or of one of the `rest`, have changed their roles."""
     problem, dims = search.problem, search.problem.cost.traits.dims
